@@ -1,0 +1,1 @@
+"""From an LSL stream to named EEG samples."""

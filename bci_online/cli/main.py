@@ -1,0 +1,80 @@
+"""The entry point: finds the command, and turns a user's mistake into one message."""
+
+import logging
+import os
+import sys
+from importlib import import_module
+
+from bci_online.errors import UserError
+
+# Each is the function of that name in the module of that name, imported only when it is called.
+COMMANDS = {
+    "demo": "Try the whole service, with no hardware and no download.",
+    "run": "Decode a live EEG stream and publish commands.",
+    "listen": "Print the decisions of a running service.",
+    "ctl": "Ask a running service for its status, or pause, resume or recalibrate it.",
+    "streams": "List LSL streams, and say whether each can be decoded.",
+    "replay": "Stream recordings as a simulated amplifier.",
+    "decode": "Print the messages that `run` would publish for recordings.",
+    "info": "Describe a recording or a model.",
+    "fetch": "Download a public data set.",
+    "train": "Train a model that `run` can serve.",
+    "evaluate": "Score methods on people or sessions that they have not seen.",
+    "audit": "Tell how much of a method's score comes from the cue and from gaze.",
+    "reproduce": "Run a paper's protocol, and print our figures beside the published ones.",
+    "keygen": "Make keys for serving other machines.",
+}
+
+
+def main() -> None:
+    # The matrices are small, so BLAS threads cost more than they give. Must precede numpy.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    logging.basicConfig(format="%(message)s", level=logging.WARNING)
+    logging.getLogger("bci_online").setLevel(logging.INFO)
+    try:
+        _dispatch(sys.argv[1:])
+    except UserError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _dispatch(arguments: list[str]) -> None:
+    name = arguments[0] if arguments else "--help"
+    if name in ("--help", "-h"):
+        print(_overview())
+    elif name == "--version":
+        from importlib.metadata import version
+
+        print(version("bci-online"))
+    elif name in COMMANDS:
+        import typer
+
+        app = typer.Typer(
+            add_completion=False,
+            rich_markup_mode=None,
+            pretty_exceptions_enable=False,
+            context_settings={"help_option_names": ["-h", "--help"]},
+        )
+        app.command()(getattr(import_module(f"bci_online.cli.{name}"), name))
+        app(arguments[1:], prog_name=f"bci-online {name}")
+    else:
+        raise UserError(f"There is no command {name!r}. The commands are {', '.join(COMMANDS)}.")
+
+
+def _overview() -> str:
+    return "\n".join(
+        [
+            "Usage: bci-online COMMAND [OPTIONS]",
+            "",
+            "  A real-time motor-imagery BCI: EEG in over LSL, left/right/rest out over ZeroMQ.",
+            "  Research software, not a medical device.",
+            "",
+            "Commands:",
+            *(f"  {name:<10} {summary}" for name, summary in COMMANDS.items()),
+            "",
+            "`bci-online COMMAND --help` lists a command's options.",
+        ]
+    )

@@ -1,0 +1,18 @@
+"""Errors that are meant for the user's eyes."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pydantic import ValidationError
+
+
+class UserError(Exception):
+    """Bad input. The message names the cause and the remedy."""
+
+
+def describe_invalid(error: "ValidationError") -> str:
+    """The first complaint of a pydantic error, on one line."""
+    first = error.errors()[0]
+    complaint = first["msg"].removeprefix("Value error, ")
+    place = ".".join(str(part) for part in first["loc"])
+    return f"{place}: {complaint}" if place else complaint

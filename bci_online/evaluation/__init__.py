@@ -1,0 +1,1 @@
+"""Scores of methods on people they have not seen."""

@@ -1,0 +1,147 @@
+"""The wire types: what the service publishes, and what its control socket takes and answers."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+State = Literal["waiting", "calibrating", "decoding", "paused", "bad_signal", "no_signal"]
+Command = Literal["left", "right", "rest"]
+Action = Literal[
+    "status", "pause", "resume", "recalibrate", "false-rate", "cued-run", "cancel-cued-run"
+]
+
+COMMANDS: tuple[Command, ...] = ("left", "right", "rest")
+DEFAULT_ADDRESS = "tcp://127.0.0.1:5555"
+DEFAULT_CONTROL_ADDRESS = "tcp://127.0.0.1:5556"
+VALID_FOR = 0.3
+MAX_REQUEST_BYTES = 4096
+MAX_MESSAGE_BYTES = 1 << 20
+
+Probability = Annotated[float, Field(ge=0, le=1)]
+FalseRate = Annotated[float, Field(ge=0.1, le=30)]
+
+
+class _Wire(BaseModel):
+    # Unknown fields are ignored, so that a later service can add some.
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class Probabilities(_Wire):
+    """The decoder's estimate, before the command policy."""
+
+    left: Probability
+    right: Probability
+    rest: Probability
+
+
+class Message(_Wire):
+    """The whole state of the service. Move only while it is fresh and `state` is "decoding"."""
+
+    v: Literal[1] = Field(description="Version of this format.")
+    run_id: str = Field(description="New at each start of the service.")
+    seq: int = Field(ge=0, description="Rises by one a message.")
+    state: State
+    command: Command = Field(description='Always "rest" unless decoding.')
+    probabilities: Probabilities | None = Field(description="Null unless decoding.")
+    reason: str | None = Field(description="Why it is not decoding, for the operator.")
+    stream_time: float = Field(description="Seconds of signal up to the newest sample used.")
+    lsl_time: float | None = Field(description="That sample's time on the service's LSL clock.")
+    valid_for: float = Field(gt=0, description="Seconds after receipt at which to stop.")
+
+    @model_validator(mode="after")
+    def _commands_only_while_decoding(self) -> Self:
+        if self.state != "decoding" and self.command != "rest":
+            raise ValueError(f"command {self.command!r} in state {self.state!r}")
+        return self
+
+
+class Request(_Wire):
+    """One control request."""
+
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+    v: Literal[1] = 1
+    action: Action
+    false_rate: FalseRate | None = None
+    trials: Annotated[int, Field(ge=4, le=200)] | None = None
+
+    @model_validator(mode="after")
+    def _arguments_fit_the_action(self) -> Self:
+        if (self.false_rate is not None) != (self.action == "false-rate"):
+            raise ValueError("false_rate goes with the action false-rate, which needs it")
+        if self.trials is not None and self.action != "cued-run":
+            raise ValueError("trials goes with the action cued-run")
+        return self
+
+
+class StreamStatus(_Wire):
+    """The connected amplifier."""
+
+    name: str
+    uid: str
+    sfreq: float
+    channels: tuple[str, ...]
+    """The EEG channels' names."""
+    columns: tuple[int, ...]
+    """Where each of them stands in the LSL stream."""
+    microvolts_per_unit: float
+
+
+class RestProgress(_Wire):
+    """How far the rest block has come, in seconds of signal."""
+
+    elapsed: float
+    total: float
+
+
+class Verdict(_Wire):
+    """Whether a person has control, from held-out trials of a cued run."""
+
+    trials: int
+    accuracy: float
+    """Left/right accuracy, 0 to 1, of the model that is kept."""
+    chance_bound: float
+    """Guessing stays at or below this 95 times in 100."""
+    has_control: bool
+    improved: bool
+    """The personal model validated better than the one it started from."""
+    summary: str
+
+
+class CuedRunStatus(_Wire):
+    """The current or last cued run."""
+
+    phase: Literal["cueing", "training", "done", "failed"]
+    trial: int
+    trials: int
+    cue: Command | None = None
+    verdict: Verdict | None = None
+    error: str | None = None
+
+
+class Status(_Wire):
+    """What an operator wants to know beyond the last message."""
+
+    message: Message
+    paused: bool
+    false_rate: float
+    stream: StreamStatus | None = None
+    model: str | None = None
+    model_channels: tuple[str, ...] = ()
+    bad_channels: tuple[str, ...] = ()
+    """Channels of the model that are at fault now."""
+    dropped_channels: tuple[str, ...] = ()
+    """Channels that were dead at calibration, and are not used."""
+    rest: RestProgress | None = None
+    cued_run: CuedRunStatus | None = None
+    recording: str | None = None
+    notices: tuple[str, ...] = ()
+
+
+class Reply(_Wire):
+    """The answer to a request: the status after it, or why it was refused."""
+
+    v: Literal[1] = 1
+    ok: bool
+    error: str | None = None
+    status: Status | None = None

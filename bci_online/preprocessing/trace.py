@@ -1,0 +1,33 @@
+"""A stretch of preprocessed signal, kept whole."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_online.arrays import Bools, Floats, Ints
+from bci_online.preprocessing.spec import SignalSpec
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Every window that a decoder would meet live, with one entry a step of the engine."""
+
+    spec: SignalSpec
+    signal: Floats
+    """(n_bands, n_channels, n_samples) in µV at `spec.sfreq`; zero during faults."""
+    ends: Ints
+    """(n_steps,) the sample of `signal` before which each step's window ends."""
+    times: Floats
+    """(n_steps,) seconds from the start of the stretch to the end of each window."""
+    usable: Bools
+    """(n_steps,) whether the window is full and clean. A decoder meets no others."""
+
+    def window(self, step: int) -> Floats:
+        """A view, (n_bands, n_channels, n_times), of one usable step's window."""
+        end = self.ends[step]
+        return self.signal[..., end - self.spec.n_times : end]
+
+    def windows(self, steps: Ints) -> Floats:
+        """A copy, (len(steps), n_bands, n_channels, n_times), of usable steps' windows."""
+        samples = self.ends[steps, None] + np.arange(-self.spec.n_times, 0)
+        return np.moveaxis(self.signal[..., samples], 2, 0)

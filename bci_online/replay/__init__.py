@@ -1,0 +1,1 @@
+"""A recording as an LSL amplifier."""

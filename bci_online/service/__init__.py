@@ -1,0 +1,1 @@
+"""The live service: the engine between an amplifier and its sockets."""
