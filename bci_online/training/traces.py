@@ -1,0 +1,43 @@
+"""A person's recordings after the front end that also serves live."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from bci_online import engine
+from bci_online.datasets.person import Person
+from bci_online.errors import UserError
+from bci_online.preprocessing.spec import SignalSpec
+from bci_online.preprocessing.trace import Trace
+from bci_online.training.options import Options
+
+
+@dataclass(frozen=True)
+class TracedPerson:
+    person: Person
+    rest: Trace | None
+    runs: tuple[Trace, ...]
+    """One for each of `person.runs`."""
+
+
+Tracer = Callable[[SignalSpec, Person], TracedPerson]
+
+
+def trace_person(spec: SignalSpec, person: Person) -> TracedPerson:
+    rest, runs = engine.trace(spec, person.rest, [run.recording for run in person.runs])
+    return TracedPerson(person, rest, tuple(runs))
+
+
+def with_chosen_rest(person: Person, options: Options) -> Person:
+    """The person with `rest` of the kind and, at most, the length that the options ask for."""
+    if options.rest_kind in (None, "none"):
+        rest = person.rest
+    elif (rest := person.rest_blocks.get(options.rest_kind)) is None:
+        raise UserError(
+            f"{person.name} has no {options.rest_kind} rest block. Choose another kind of rest,"
+            " or leave this person out."
+        )
+    if rest is not None:
+        rest = replace(
+            rest, n_samples=min(rest.n_samples, round(options.rest_seconds * rest.sfreq))
+        )
+    return replace(person, rest=rest)
