@@ -1,0 +1,96 @@
+"""Electrode names, however a vendor spells them."""
+
+import re
+from collections.abc import Sequence
+
+from bci_online.errors import UserError
+
+# The rows of the 10-05 system, front to back: the name near the midline, and at positions 7 to 10.
+_ROWS = (
+    *((row, row) for row in ("N", "NFp", "Fp", "AFp", "AF", "AFF", "F")),
+    *(("FFC", "FFT"), ("FC", "FT"), ("FCC", "FTT"), ("C", "T")),
+    *(("CCP", "TTP"), ("CP", "TP"), ("CPP", "TPP")),
+    *((row, row) for row in ("P", "PPO", "PO", "POO", "O", "OI", "I")),
+)
+_SHORT_ROWS = {"N", "NFp", "Fp", "O", "OI", "I"}
+_EARS = ("A1", "A2", "M1", "M2")
+_OLD_NAMES = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8"}
+_NAMES = {
+    name.lower(): name
+    for name in (
+        *_EARS,
+        *(f"{row}z" for row, _ in _ROWS),
+        *(
+            f"{inner if number < 7 else outer}{number}{half}"
+            for inner, outer in _ROWS
+            for number in range(1, 3 if inner in _SHORT_ROWS else 11)
+            for half in ("", "h")
+        ),
+        "O9",
+        "O10",
+    )
+} | _OLD_NAMES
+
+_PADDING = " \t\r\n\0.\ufeff\"'"
+_DECORATED = re.compile(
+    r"(?:eeg[\s:._-]*)?([a-z]+(?:\d+h?|z))\.*"
+    r"(?:\s*[\s:_-]\s*(?:ref\d?|le|re|ar|avg?|car|cms|gnd|eeg|[am][12]|a1\+?a2|m1\+?m2))?"
+    r"(?:\s*[(\[](?:[uµμm]?v|microvolts?|eeg)[)\]])?"
+)
+_NOT_EEG = re.compile(
+    r"eog|ecg|ekg|emg|trig|marker|mkidx|counter|status|stamp|batter|accel|gyro|magnet|quatern"
+    r"|digital|analog|valid|interpol|annot|event|imped|quality|packet|package|sample|index|photic"
+    r"|(?<![a-z])(?:aux|acc|gyr|mag|sti|stim|trg|time|gsr|eda|erg|resp|plet|pleth|ppg|temp|misc|meg"
+    r"|spo|sao|pulse|cq|eq|rssi|other|cnt|bat|loc|roc)[xyz]?(?![a-z])"
+    r"|^exg?\d+$|^[xyz]$"
+)
+
+
+def canonical(label: str) -> str | None:
+    """The electrode's name in the 10-05 system. None for anything else, a bipolar pair included."""
+    match = _DECORATED.fullmatch(label.strip(_PADDING).lower())
+    return _NAMES.get(match[1]) if match else None
+
+
+def clean(label: str) -> str:
+    """The 10-05 name where there is one, else the label without its padding."""
+    return canonical(label) or label.strip(_PADDING)
+
+
+def is_eeg(label: str) -> bool:
+    """False for counters, triggers, motion, EOG and the like. An unknown label may be EEG."""
+    return canonical(label) is not None or not _NOT_EEG.search(clean(label).lower())
+
+
+def are_sockets(labels: Sequence[str]) -> bool:
+    """Whether the labels number an amplifier's banks (A1...A32, B1...), whose C3 is no position."""
+    return sum(bool(re.fullmatch(r"[ABDE]\d\d?", clean(label).upper())) for label in labels) > 4
+
+
+def find_channels(wanted: Sequence[str], available: Sequence[str]) -> list[int]:
+    """Where each wanted channel stands among the available ones."""
+    if are_sockets(available) and all(map(canonical, wanted)):
+        raise UserError(
+            "The channels are named after the amplifier's sockets (A1, A2, ...), not after "
+            "electrodes. Name the electrodes with --preset or --channels."
+        )
+    places: dict[str, list[int]] = {}
+    for index, label in enumerate(available):
+        places.setdefault(clean(label).casefold(), []).append(index)
+    found = {name: places.get(clean(name).casefold(), []) for name in wanted}
+    if missing := [name for name, indices in found.items() if not indices]:
+        raise UserError(
+            f"Missing electrodes: {listed(missing)}. The signal has {listed(available)}. "
+            "Use a model for these channels, or correct their names."
+        )
+    if repeated := [name for name, indices in found.items() if len(indices) > 1]:
+        raise UserError(
+            f"More than one channel is named {listed(repeated)}. Give each a name of its own."
+        )
+    return [found[name][0] for name in wanted]
+
+
+def listed(names: Sequence[str], most: int = 24) -> str:
+    """Names for a message, cut short when there are many."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more or "none"
