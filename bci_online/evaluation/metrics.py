@@ -1,0 +1,150 @@
+"""The measures of the streaming protocol, from a decoder's decisions and the cues it never saw."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bci_online.arrays import Floats, Ints
+from bci_online.datasets.recording import Event
+from bci_online.messages import COMMANDS
+
+LEFT, RIGHT, REST = range(3)
+ACCURACY_SECONDS = (3.0, 4.0)
+COMMAND_SECONDS = (0.5, 5.1)
+PAUSE_SECONDS = (1.0, 4.6)
+_SHORTEST_PAUSE = 2.0
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """What was published over one recording, with one entry a step."""
+
+    times: Floats
+    """(n_steps,) seconds from the start of the recording."""
+    probabilities: Floats
+    """(n_steps, 3) for left, right and rest; NaN where there was no decision."""
+    commands: Ints
+    """(n_steps,) indices into left, right, rest."""
+
+    def between(self, start: float, stop: float) -> slice:
+        first, last = np.searchsorted(self.times, [start - _ROUNDING, stop + _ROUNDING])
+        return slice(int(first), int(last))
+
+    def onsets(self) -> Ints:
+        """The steps at which the command changes to left or right."""
+        before = np.r_[REST, self.commands[:-1]]
+        return np.flatnonzero((self.commands != before) & (self.commands != REST))
+
+
+class Confusion:
+    """Counts with true classes in rows, and answers in columns; the last column is no answer."""
+
+    def __init__(self, classes: Sequence[str]) -> None:
+        self.classes = tuple(classes)
+        self.counts = np.zeros((len(classes), len(classes) + 1), dtype=int)
+
+    def add(self, label: str, probabilities: Floats) -> None:
+        """Count one trial. NaN, or a tie for first place, is no answer."""
+        best = np.flatnonzero(probabilities == probabilities.max())
+        self.counts[self.classes.index(label), best[0] if len(best) == 1 else -1] += 1
+
+    @property
+    def sizes(self) -> Ints:
+        return self.counts.sum(axis=1)
+
+    @property
+    def accuracy(self) -> float | None:
+        return _ratio(self.counts.trace(), self.counts.sum())
+
+    @property
+    def balanced_accuracy(self) -> float | None:
+        """The mean recall. None unless every class has a trial, since chance would differ."""
+        return float(np.mean(self.counts.diagonal() / self.sizes)) if self.sizes.all() else None
+
+
+@dataclass
+class Tally:
+    """One person's counts, which grow with each recording."""
+
+    sides: Confusion = field(default_factory=lambda: Confusion(COMMANDS[:2]))
+    classes: Confusion = field(default_factory=lambda: Confusion(COMMANDS))
+    hit_delays: list[float] = field(default_factory=list)
+    wrong: int = 0
+    pause_commands: int = 0
+    pause_seconds: float = 0.0
+    idle_commands: int = 0
+    idle_seconds: float = 0.0
+    steps: int = 0
+    gated_steps: int = 0
+
+    def add_run(self, decisions: Decisions, events: Iterable[Event]) -> None:
+        """Count a run's left and right trials and its pauses; other events are passed over."""
+        onsets = decisions.onsets()
+        for event in events:
+            delays = decisions.times[onsets] - event.onset
+            if event.label in self.sides.classes:
+                self._add_trial(decisions, event, delays, decisions.commands[onsets])
+            elif event.label == "rest":
+                self._add_pause(decisions, event, delays)
+        self.steps += len(decisions.times)
+        self.gated_steps += int(np.isnan(decisions.probabilities[:, 0]).sum())
+
+    def add_idle(self, decisions: Decisions) -> None:
+        """Count a recording in which the person meant nothing."""
+        if len(decisions.times) > 1:
+            self.idle_commands += len(decisions.onsets())
+            self.idle_seconds += len(decisions.times) * float(np.median(np.diff(decisions.times)))
+
+    def _add_trial(self, decisions: Decisions, cue: Event, delays: Floats, commands: Ints) -> None:
+        mean = mean_probabilities(decisions, *(cue.onset + edge for edge in ACCURACY_SECONDS))
+        self.sides.add(cue.label, mean[:REST])
+        self.classes.add(cue.label, mean)
+        for first in _within(delays, *COMMAND_SECONDS)[:1]:
+            if COMMANDS[commands[first]] == cue.label:
+                self.hit_delays.append(float(delays[first]))
+            else:
+                self.wrong += 1
+
+    def _add_pause(self, decisions: Decisions, pause: Event, delays: Floats) -> None:
+        """A pause shorter than the protocol's is scored up to its end, not into the next trial."""
+        length = pause.duration or np.inf
+        if length < _SHORTEST_PAUSE:
+            return
+        start, stop = ACCURACY_SECONDS
+        onset = pause.onset - max(stop - length, 0)
+        self.classes.add("rest", mean_probabilities(decisions, onset + start, onset + stop))
+        start, stop = PAUSE_SECONDS
+        stop = min(stop, length + COMMAND_SECONDS[0])
+        self.pause_commands += len(_within(delays, start, stop))
+        self.pause_seconds += stop - start
+
+    def measures(self) -> dict[str, float | None]:
+        """Shares from 0 to 1, rates a minute, and seconds; None where nothing was measured."""
+        trials = int(self.sides.counts.sum())
+        return {
+            "left_right": self.sides.accuracy,
+            "three_class": self.classes.balanced_accuracy,
+            "hits": _ratio(len(self.hit_delays), trials),
+            "wrong": _ratio(self.wrong, trials),
+            "false_in_pauses": _ratio(60 * self.pause_commands, self.pause_seconds),
+            "false_in_idle": _ratio(60 * self.idle_commands, self.idle_seconds),
+            "time_to_command": float(np.median(self.hit_delays)) if self.hit_delays else None,
+            "gated": _ratio(self.gated_steps, self.steps),
+        }
+
+
+def mean_probabilities(decisions: Decisions, start: float, stop: float) -> Floats:
+    """The average of the decisions between two times, or NaN if there was none."""
+    rows = decisions.probabilities[decisions.between(start, stop)]
+    rows = rows[~np.isnan(rows).any(axis=1)]
+    return rows.mean(axis=0) if len(rows) else np.full(rows.shape[1], np.nan)
+
+
+def _within(delays: Floats, start: float, stop: float) -> Ints:
+    return np.flatnonzero((delays >= start - _ROUNDING) & (delays <= stop + _ROUNDING))
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None
