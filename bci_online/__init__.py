@@ -1,1 +1,20 @@
-"""A real-time motor-imagery BCI service."""
+"""A real-time motor-imagery BCI service. Controllers need only `Client`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bci_online.client import Client, Reading
+    from bci_online.errors import UserError
+    from bci_online.messages import Message
+
+__all__ = ["Client", "Message", "Reading", "UserError"]
+
+_MODULES = {"Client": "client", "Message": "messages", "Reading": "client", "UserError": "errors"}
+
+
+def __getattr__(name: str) -> object:
+    # Imported at first use, so that the command line starts without pydantic.
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
