@@ -1,0 +1,83 @@
+"""Options that several commands share, for files and data sets."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bci_online.errors import UserError
+
+if TYPE_CHECKING:
+    from bci_online.datasets.recording import Recording
+
+Files = Annotated[
+    list[Path] | None, typer.Argument(metavar="FILE...", help="Recordings.", show_default=False)
+]
+Sfreq = Annotated[
+    float | None,
+    typer.Option("--sfreq", metavar="HZ", help="The sampling rate, for a file that lacks it."),
+]
+Channels = Annotated[
+    str | None,
+    typer.Option(
+        "--channels",
+        metavar="A,B,...",
+        help="Electrode names, in the order of the channels. A - leaves one out.",
+    ),
+]
+Unit = Annotated[
+    str | None,
+    typer.Option("--unit", metavar="UNIT", help="The unit of the values: V, mV, uV or nV."),
+]
+Dataset = Annotated[
+    str | None,
+    typer.Option(
+        "--dataset",
+        metavar="NAME",
+        help="A public data set: physionet, bci-iv-2a, bci-iv-2b, bci-iv-2b-epochs or bci-iii-iva.",
+    ),
+]
+Subject = Annotated[
+    str | None, typer.Option("--subject", metavar="N", help="A subject of the data set.")
+]
+Subjects = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--subject", "--subjects", metavar="1,3,7-9", help="Subjects of the data set; else all."
+    ),
+]
+DataDir = Annotated[
+    Path | None,
+    typer.Option("--data-dir", metavar="DIR", help="The data sets' folder; else MNE's."),
+]
+
+
+def split_names(text: str | None) -> list[str] | None:
+    """The names in the value of --channels."""
+    return [name.strip() for name in re.split("[,;]", text.strip(" ,;"))] if text else None
+
+
+def open_stream(
+    files: list[Path] | None,
+    *,
+    dataset: str | None = None,
+    subject: str | None = None,
+    data_dir: Path | None = None,
+    sfreq: float | None = None,
+    channels: str | None = None,
+    unit: str | None = None,
+) -> "Recording":
+    """The one stream that FILE... or --dataset and --subject ask for."""
+    from bci_online.datasets.files import read_stream
+    from bci_online.datasets.public import load_stream
+
+    if bool(files) == bool(dataset):
+        raise UserError("Give either recordings, or --dataset NAME with --subject N.")
+    if not dataset:
+        if subject:
+            raise UserError("--subject chooses from a data set. Leave it out, or give --dataset.")
+        return read_stream(files or [], sfreq=sfreq, channels=split_names(channels), unit=unit)
+    if sfreq or channels or unit:
+        raise UserError("--sfreq, --channels and --unit describe files. Leave them out.")
+    return load_stream(dataset, subject or "1", data_dir)

@@ -1,0 +1,105 @@
+"""People, from a user's own annotated files."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from bci_online.acquisition.channels import listed
+from bci_online.datasets.events import TASKS, physionet_numbers, with_pauses
+from bci_online.datasets.files import read_recording
+from bci_online.datasets.person import Person, RestKind, Run
+from bci_online.datasets.recording import Recording
+from bci_online.datasets.splice import excerpt, join, stitch_pauses
+from bci_online.errors import UserError
+
+EXECUTED_PHYSIONET_RUNS = (3, 5, 7, 9, 11, 13)
+_SHORTEST_REST = 10.0
+_STAND_IN_SECONDS = 60.0
+
+
+def people_from_files(
+    paths: Sequence[Path],
+    *,
+    sfreq: float | None = None,
+    channels: Sequence[str] | None = None,
+    unit: str | None = None,
+    classes: Sequence[str] = (),
+) -> list[Person]:
+    """One person for each PhysioNet subject among the file names, and one for all other files."""
+    groups: dict[str | None, list[Path]] = {}
+    for path in paths:
+        numbers = physionet_numbers(Path(path))
+        groups.setdefault(f"S{numbers[0]:03}" if numbers else None, []).append(path)
+    return [
+        person_from_files(
+            group, name=name, sfreq=sfreq, channels=channels, unit=unit, classes=classes
+        )
+        for name, group in groups.items()
+    ]
+
+
+def person_from_files(
+    paths: Sequence[Path],
+    *,
+    name: str | None = None,
+    sfreq: float | None = None,
+    channels: Sequence[str] | None = None,
+    unit: str | None = None,
+    classes: Sequence[str] = (),
+) -> Person:
+    """Files with cued trials are runs, and a file with none is the rest block.
+
+    `classes` are markers that count as cues besides the known ones.
+    """
+    if not paths:
+        raise UserError("No recording was given. Name at least one file.")
+    tasks = {*TASKS, *classes} - {"rest"}
+    runs: list[Run] = []
+    blocks: dict[RestKind, Recording] = {}
+    seen: set[str] = set()
+    for path in map(Path, paths):
+        recording = read_recording(path, sfreq=sfreq, channels=channels, unit=unit)
+        recording = _with_own_cues(recording, tasks)
+        labels = {event.label for event in recording.events}
+        seen |= labels
+        _, number = physionet_numbers(path) or (0, 0)
+        if labels & tasks:
+            executed = number in EXECUTED_PHYSIONET_RUNS
+            runs.append(Run(recording, number=number or len(runs) + 1, executed=executed))
+        else:
+            kind: RestKind = "eyes-closed" if number == 2 else "eyes-open"
+            blocks[kind] = join([blocks[kind], recording]) if kind in blocks else recording
+    if not runs:
+        raise UserError(
+            f"There are no cued trials in {listed([Path(path).name for path in paths])} "
+            f"(markers: {listed(sorted(seen))}). Give a recording whose cues are marked "
+            "left and right."
+        )
+    rest = blocks.get("eyes-open") or stand_in_rest(runs, tasks)
+    return Person(name or Path(paths[0]).stem, tuple(runs), rest, blocks)
+
+
+def stand_in_rest(runs: Sequence[Run], tasks: Collection[str] = TASKS) -> Recording | None:
+    """For a person with no rest block: what precedes the first cue, or else the first pauses."""
+    if not runs:
+        return None
+    first = runs[0].recording
+    lead_in = min((e.onset for e in first.events if e.label in tasks), default=0.0)
+    if lead_in >= 2 * _SHORTEST_REST:
+        return replace(excerpt(first, 0.0, lead_in), name=f"start of {first.name}")
+    pauses = stitch_pauses(first)
+    if pauses is None or pauses.duration < _SHORTEST_REST:
+        return None
+    return excerpt(pauses, 0.0, _STAND_IN_SECONDS + 5)
+
+
+def _with_own_cues(recording: Recording, tasks: set[str]) -> Recording:
+    own = {name.casefold(): name for name in tasks - set(TASKS)}
+    if not any(event.label.strip().casefold() in own for event in recording.events):
+        return recording
+    events = [
+        replace(event, label=own.get(event.label.strip().casefold(), event.label))
+        for event in recording.events
+    ]
+    cues = [event for event in events if event.label in {*tasks, "rest"}]
+    return replace(recording, events=tuple(with_pauses(cues, recording.duration)))

@@ -1,0 +1,75 @@
+"""PhysioNet's EEG Motor Movement/Imagery data set."""
+
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+
+from bci_online.datasets.dataset import Dataset, find_files
+from bci_online.datasets.download import Remote, download, sha256_of
+from bci_online.datasets.files import read_recording
+from bci_online.datasets.people import EXECUTED_PHYSIONET_RUNS, stand_in_rest
+from bci_online.datasets.person import Person, RestKind, Run
+from bci_online.datasets.splice import stitch_pauses
+
+_IMAGINED_LEFT_RIGHT = (4, 8, 12)
+_REST_RUNS: dict[int, RestKind] = {1: "eyes-open", 2: "eyes-closed"}
+_STAND_IN_RUN = 3
+_MNE_LAYOUT = "MNE-eegbci-data/files/eegmmidb/1.0.0"
+
+
+class PhysioNet(Dataset):
+    name = "physionet"
+    credit = "EEG Motor Movement/Imagery Dataset (Schalk et al. 2004), PhysioNet, ODC-By"
+    subjects = tuple(f"S{number:03}" for number in range(1, 110))
+    mne_setting = "MNE_DATASETS_EEGBCI_PATH"
+    url = "https://physionet.org/files/eegmmidb/1.0.0"
+
+    def available(self, folder: Path) -> list[str]:
+        found = {path.name[:4].upper() for path in find_files(folder, r"S\d{3}R(04|08|12)\.edf")}
+        return [subject for subject in self.subjects if subject in found]
+
+    def load(self, subject: str, folder: Path) -> Person | None:
+        recordings = {run: read_recording(path) for run, path in _runs(subject, folder).items()}
+        if not recordings:
+            return None
+        blocks = {
+            kind: recordings.pop(run) for run, kind in _REST_RUNS.items() if run in recordings
+        }
+        rest = blocks.get("eyes-open")
+        # A few subjects' tasks were recorded at another rate than their rest.
+        if rest and recordings and all(r.sfreq != rest.sfreq for r in recordings.values()):
+            rest = None
+        if rest is None and _STAND_IN_RUN in recordings and len(recordings) > 1:
+            rest = stitch_pauses(recordings.pop(_STAND_IN_RUN))
+        runs = tuple(
+            Run(recording, number=run, executed=run in EXECUTED_PHYSIONET_RUNS)
+            for run, recording in recordings.items()
+        )
+        return Person(subject, runs, rest or stand_in_rest(runs), blocks)
+
+    def fetch(self, subjects: Sequence[str], folder: Path, *, for_stream: bool = False) -> None:
+        registry = files("mne").joinpath("data", "eegbci_checksums.txt").read_text()
+        checksums = dict(line.split() for line in registry.splitlines() if line.strip())
+        present = find_files(folder, r"S\d{3}R\d\d\.edf")
+        homes = [path.parent.parent for path in present if path.parent.name == path.name[:4]]
+        home = homes[0] if homes and homes[0].is_relative_to(folder) else folder / _MNE_LAYOUT
+        paths = {path.name.lower(): path for path in reversed(present)}
+        remotes = []
+        for subject in subjects:
+            runs: Sequence[int] = range(1, 15)
+            if for_stream:
+                has_stand_in = f"{subject}R{_STAND_IN_RUN:02}.edf".lower() in paths
+                runs = _IMAGINED_LEFT_RIGHT if has_stand_in else (1, *_IMAGINED_LEFT_RIGHT)
+            for run in runs:
+                name = f"{subject}R{run:02}.edf"
+                key = f"{subject}/{name}"
+                path = paths.get(name.lower())
+                # Playing trusts the user's copy; `fetch` also mends it.
+                if path is None or (not for_stream and sha256_of(path) != checksums[key]):
+                    remotes.append(Remote(f"{self.url}/{key}", path or home / key, checksums[key]))
+        download(remotes)
+
+
+def _runs(subject: str, folder: Path) -> dict[int, Path]:
+    paths = find_files(folder, rf"{subject}R(0[1-9]|1[0-4])\.edf")
+    return dict(sorted({int(path.name[5:7]): path for path in reversed(paths)}.items()))

@@ -1,0 +1,51 @@
+"""Text files, however they were saved."""
+
+import codecs
+import locale
+from pathlib import Path
+
+from bci_online.errors import UserError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with no byte-order mark and with \\n at the ends of lines."""
+    try:
+        content = Path(path).read_bytes()
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    text = content.decode(encoding_of(content), errors="replace").lstrip("\ufeff")
+    if "\0" in text:
+        raise UserError(f"{path} is not a text file. Save it as plain text, in UTF-8.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_of(content: bytes) -> str:
+    """The encoding of a file, from all of it or from its beginning."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero in every other byte of Latin text.
+    even, odd = content[::2].count(0), content[1::2].count(0)
+    if abs(even - odd) > len(content) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    for encoding in ("utf-8", _local_code_page()):
+        try:
+            codecs.getincrementaldecoder(encoding)().decode(content)
+        except (UnicodeDecodeError, LookupError):
+            continue
+        return encoding
+    return "cp1252"
+
+
+def _local_code_page() -> str:
+    """A file does not say which legacy code page it is in; this machine's is the likeliest."""
+    return locale.getencoding()
