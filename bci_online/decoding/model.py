@@ -16,6 +16,7 @@ from bci_online.arrays import Floats
 from bci_online.errors import UserError, describe_invalid
 from bci_online.messages import COMMANDS, Command
 from bci_online.preprocessing.spec import SignalSpec
+from bci_online.storage import write_whole
 
 FORMAT_VERSION = 1
 MAX_MODEL_BYTES = 256 << 20
@@ -92,14 +93,7 @@ class Model:
         return graph.SerializeToString()
 
     def save(self, path: Path) -> None:
-        """Write the file whole or not at all."""
-        partial = path.with_name(path.name + ".partial")
-        try:
-            partial.write_bytes(self.to_bytes())
-            partial.replace(path)
-        except OSError as error:
-            partial.unlink(missing_ok=True)
-            raise UserError(f"Cannot write the model {path}: {error.strerror}.") from None
+        write_whole(path, self.to_bytes(), "the model")
 
     def with_info(self, **changes: object) -> "Model":
         """The same graph with some metadata replaced."""

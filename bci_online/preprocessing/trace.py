@@ -1,10 +1,12 @@
 """A stretch of preprocessed signal, kept whole."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from bci_online.arrays import Bools, Floats, Ints
+from bci_online.preprocessing.front_end import Step
 from bci_online.preprocessing.spec import SignalSpec
 
 
@@ -31,3 +33,14 @@ class Trace:
         """A copy, (len(steps), n_bands, n_channels, n_times), of usable steps' windows."""
         samples = self.ends[steps, None] + np.arange(-self.spec.n_times, 0)
         return np.moveaxis(self.signal[..., samples], 2, 0)
+
+
+def join_steps(spec: SignalSpec, steps: Sequence[Step], times: Floats) -> Trace:
+    nothing = np.empty((len(spec.bands), len(spec.channels), 0))
+    return Trace(
+        spec,
+        signal=np.concatenate([nothing, *(step.filtered for step in steps)], axis=2),
+        ends=np.cumsum([step.filtered.shape[2] for step in steps], dtype=int),
+        times=times,
+        usable=np.array([step.usable for step in steps], dtype=bool),
+    )

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from bci_online import engine
 from bci_online.datasets.person import Person
 from bci_online.errors import UserError
+from bci_online.preprocessing.offline import trace
 from bci_online.preprocessing.spec import SignalSpec
 from bci_online.preprocessing.trace import Trace
 from bci_online.training.options import Options
@@ -23,7 +23,7 @@ Tracer = Callable[[SignalSpec, Person], TracedPerson]
 
 
 def trace_person(spec: SignalSpec, person: Person) -> TracedPerson:
-    rest, runs = engine.trace(spec, person.rest, [run.recording for run in person.runs])
+    rest, runs = trace(spec, person.rest, [run.recording for run in person.runs])
     return TracedPerson(person, rest, tuple(runs))
 
 

@@ -1,0 +1,120 @@
+"""Signal quality, judged on raw samples against the person's own rest, and so free of any unit."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_online.arrays import Bools, Floats
+from bci_online.preprocessing.steps import Stepper, context_length
+
+# Multiples of a channel's usual level. Blinks and the alpha of closed eyes stay below them.
+_SWING_LIMIT = 10.0
+_BAND_LIMIT = 8.0
+_FLAT_LIMIT = 0.02
+# A channel that was noisy all along must not make its noise the norm.
+_MOST_ABOVE_OTHERS = 2.0
+_BAND_HZ = (8, 13.5, 19, 24.5, 30)
+
+
+class Meter:
+    """Two levels a channel: the step's peak-to-peak swing, and the amplitude from 8 to 30 Hz.
+
+    The first notices jumps and mains hum. The second notices muscle under a steady hum or drift.
+    """
+
+    def __init__(self, sfreq: float) -> None:
+        times = np.arange(context_length(sfreq)) / sfreq
+        angles = 2 * np.pi * np.outer(_BAND_HZ, times)
+        taper = np.hanning(len(times) + 2)[1:-1]
+        probes = np.concatenate((np.cos(angles), np.sin(angles))) * taper
+        trend = np.stack((np.ones_like(times), times))
+        probes -= probes @ trend.T @ np.linalg.solve((trend * taper) @ trend.T, trend * taper)
+        self._probes = probes / taper.sum()
+
+    def measure(self, recent: Floats, n_new: int) -> Floats:
+        """Levels (2, n_channels) of a step from `Stepper`."""
+        levels = np.empty((2, recent.shape[1]))
+        step = recent[-n_new:]
+        with np.errstate(all="ignore"):
+            np.subtract(np.maximum.reduce(step), np.minimum.reduce(step), out=levels[0])
+            np.hypot.reduce(self._probes @ recent, out=levels[1])
+        return levels
+
+
+@dataclass(frozen=True)
+class Fault:
+    """Why a step cannot be used."""
+
+    reason: str
+    channels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The levels, each (2, n_channels), between which a signal is sound."""
+
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def unknown(cls, n_channels: int) -> "Limits":
+        """Before any rest has been seen, only flat and non-finite channels can be told."""
+        return cls(np.zeros((2, n_channels)), np.full((2, n_channels), np.inf))
+
+    @classmethod
+    def around(cls, history: Floats) -> "Limits":
+        """Limits around the usual levels of mostly quiet signal, (n_steps, 2, n_channels)."""
+        unknown = cls.unknown(history.shape[2])
+        alive = ~unknown.exceeded(history)
+        if not alive.any():
+            return unknown
+        ordered = np.sort(np.where(alive[:, None], history, np.inf), axis=0)
+        usual = np.take_along_axis(ordered, (alive.sum(axis=0) // 2)[None, None], axis=0)[0]
+        others = np.median(usual[:, alive.any(axis=0)], axis=1)
+        usual = np.where(np.isfinite(usual), usual, others[:, None])
+        swing = np.maximum(usual[0], others[0])
+        band = usual[1].clip(others[1], _MOST_ABOVE_OTHERS * others[1])
+        low = np.stack((np.zeros_like(band), np.full_like(band, _FLAT_LIMIT * others[1])))
+        return cls(low, np.stack((_SWING_LIMIT * swing, _BAND_LIMIT * band)))
+
+    def exceeded(self, levels: Floats) -> Bools:
+        """(..., n_channels) from levels (..., 2, n_channels)."""
+        return ~((levels > self.low) & (levels < self.high)).all(axis=-2)
+
+    def problems(self, levels: Floats) -> list[str | None]:
+        """What is wrong with each channel, if anything."""
+        kinds = np.select(
+            [~np.isfinite(levels).all(0), (levels <= self.low).any(0), self.exceeded(levels)],
+            ["not a number", "flat or railed", "noise or artifact"],
+            "",
+        )
+        return [str(kind) or None for kind in kinds]
+
+    def fault(self, levels: Floats, channels: Sequence[str]) -> Fault | None:
+        if ((levels > self.low) & (levels < self.high)).all():
+            return None
+        by_problem: dict[str, list[str]] = {}
+        for channel, problem in zip(channels, self.problems(levels), strict=True):
+            if problem:
+                by_problem.setdefault(problem, []).append(channel)
+        return Fault(
+            "; ".join(f"{', '.join(names)}: {problem}" for problem, names in by_problem.items()),
+            tuple(name for names in by_problem.values() for name in names),
+        )
+
+
+def assess(samples: Floats, sfreq: float) -> list[str | None]:
+    """Each channel's commonest problem, if it has one for a fifth of (n_times, n_channels)."""
+    meter = Meter(sfreq)
+    history = [meter.measure(*step) for step in Stepper(sfreq, samples.shape[1]).cut(samples)]
+    if not history:
+        return [None] * samples.shape[1]
+    limits = Limits.around(np.array(history))
+    verdicts = []
+    for problems in zip(*map(limits.problems, history), strict=True):
+        seen = [problem for problem in problems if problem]
+        verdicts.append(
+            max(sorted(set(seen)), key=seen.count) if len(seen) > len(history) / 5 else None
+        )
+    return verdicts
