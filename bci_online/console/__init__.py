@@ -1,1 +1,1 @@
-"""The operator's web page."""
+"""The operator's web page, and the process that serves it."""

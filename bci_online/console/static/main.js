@@ -1,0 +1,136 @@
+// The frame of the page: the state banner, the controls that are always there, and the steps.
+
+import "./course.js";
+import "./cued.js";
+import "./decision.js";
+import "./electrodes.js";
+import { $, all, element, say, sentence, set } from "./dom.js";
+import { ask, connect, live, on } from "./service.js";
+
+const STATES = {
+  starting: ["Starting", "clock", "Waiting for the service's first message."],
+  lost: ["Service lost", "unplugged", "No word from the service, so devices stop. Look at its terminal."],
+  waiting: ["Waiting for signal", "clock"],
+  calibrating: ["Calibrating", "clock"],
+  decoding: ["Decoding", "wave", "Commands are going out. Connected devices may move."],
+  paused: ["Paused", "pause"],
+  bad_signal: ["Bad signal", "warning"],
+  no_signal: ["No signal", "unplugged"],
+};
+const STEPS = ["connect", "electrodes", "rest", "try", "drive"];
+
+let step;
+let calibrated = false;
+let placed = STEPS.includes(location.hash.slice(1));
+
+function show(next) {
+  step = STEPS.includes(next) ? next : "connect";
+  document.querySelector("main").dataset.step = step;
+  for (const card of all("[data-steps]")) card.hidden = !card.dataset.steps.includes(step);
+  for (const link of all("nav a")) link.ariaCurrent = link.hash === `#${step}` ? "step" : null;
+}
+
+function go(next) {
+  history.replaceState(null, "", `#${next}`);
+  show(next);
+}
+
+// Moves on when a step has finished. It never leaves the electrodes: that is the operator's call.
+let wasConnected = true;
+function lead() {
+  const { message, status } = live;
+  if (!message || !status) return;
+  const wasCalibrated = calibrated;
+  const connected = Boolean(status.stream);
+  if (status.rest || message.state === "waiting") calibrated = false;
+  else if (["decoding", "paused"].includes(status.message.state) && connected) calibrated = true;
+
+  if (connected && (!placed || (step === "connect" && !wasConnected))) {
+    go(calibrated ? "try" : live.simulated ? "rest" : "electrodes");
+  } else if (step === "rest" && calibrated && !wasCalibrated) {
+    go("try");
+  }
+  placed = true;
+  wasConnected = connected;
+}
+
+function showBanner() {
+  const state = live.message?.state ?? (live.heard ? "lost" : "starting");
+  const [title, icon, explanation] = STATES[state];
+  set($("banner"), "data-state", state);
+  set($("state-icon"), "href", `#i-${icon}`);
+  say("state", title);
+  say("reason", explanation ?? sentence(live.message.reason));
+  const tab = `${title} · bci-online`;
+  if (document.title !== tab) document.title = tab;
+  $("resume").disabled = !(live.message && live.status?.paused);
+  for (const button of all("[data-rest]")) button.disabled = !(live.message && live.status?.stream);
+}
+
+let shownFacts;
+function showConnection() {
+  const { stream, model, recording, notices = [], model_channels: used = [] } = live.status ?? {};
+  $("simulated").hidden = !live.simulated;
+  $("recording").hidden = !(recording && live.message);
+  $("to-electrodes").disabled = !stream;
+  say("source", stream ? `${stream.name} · ${stream.channels.length} channels · ${stream.sfreq} Hz` : "");
+  const facts = Object.entries({
+    Amplifier: stream?.name ?? "none yet",
+    Signal: stream && `${stream.channels.length} EEG channels at ${stream.sfreq} Hz`,
+    Model: model,
+    "It uses": used.join(", "),
+    Recording: recording,
+  }).filter(([, value]) => value);
+  if (shownFacts === (shownFacts = JSON.stringify([facts, notices]))) return;
+  $("facts").replaceChildren(...facts.flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
+  $("notices").replaceChildren(...notices.map((notice) => element("li", notice)));
+}
+
+function showRest() {
+  const rest = live.message && live.status?.rest;
+  const idle = calibrated ? "The rest block is done" : "Waiting for signal";
+  say("countdown", rest ? `${Math.max(0, Math.ceil(rest.total - rest.elapsed))} s left` : idle);
+  $("rest-progress").value = rest ? rest.elapsed / rest.total : 0;
+  $("rest-progress").hidden = !rest;
+  $("repeat-rest").hidden = Boolean(rest) || !calibrated;
+  $("keep-rest").hidden = !(rest || calibrated);
+  say("keep-rest", rest ? "Go on with this one" : "Keep the last one");
+  for (const id of ["start-rest", "repeat-rest"]) {
+    say(id, rest || calibrated ? "Start a new rest block" : "Start the rest block");
+  }
+  const done = { connect: live.status?.stream, rest: calibrated };
+  for (const link of all("nav a")) {
+    link.classList.toggle("done", Boolean(live.message && done[link.hash.slice(1)]));
+  }
+}
+
+on("change", () => {
+  lead();
+  showBanner();
+  showConnection();
+  showRest();
+});
+
+$("pause").onclick = () => ask("pause");
+$("resume").onclick = () => ask("resume");
+$("to-electrodes").onclick = () => go("electrodes");
+$("keep-rest").onclick = () => go(calibrated ? "try" : "rest");
+for (const button of all("[data-rest]")) {
+  button.onclick = async () => (await ask("recalibrate")) && go("rest");
+}
+
+// The space bar only ever pauses, whatever has the focus: a second, panicked press must not resume.
+for (const type of ["keydown", "keyup"]) {
+  addEventListener(type, (event) => {
+    if (event.key !== " ") return;
+    event.preventDefault();
+    if (type === "keydown" && !event.repeat) ask("pause");
+  }, { capture: true });
+}
+
+addEventListener("hashchange", () => {
+  placed = true;
+  show(location.hash.slice(1));
+});
+show(location.hash.slice(1));
+connect();

@@ -1,0 +1,51 @@
+// The page's link to the service: what it knows now, and how it asks for changes.
+
+import { sentence, toast } from "./dom.js";
+
+// `message` is null whenever there is no fresh one, and then `command` is "stop".
+export const live = { message: null, command: "stop", heard: false, status: null, simulated: false };
+
+const events = new EventTarget();
+export const on = (kind, handle) => events.addEventListener(kind, (event) => handle(event.detail));
+const tell = (kind, detail) => events.dispatchEvent(new CustomEvent(kind, { detail }));
+
+let expiry;
+function decide(command, message) {
+  clearTimeout(expiry);
+  Object.assign(live, { command, message, heard: live.heard || message !== null });
+  if (message) expiry = setTimeout(decide, 1000 * message.valid_for, "stop", null);
+  tell("change");
+}
+
+function receive({ kind, ...news }) {
+  if (kind === "decision") decide(news.command, news.message);
+  if (kind === "hello") live.simulated = news.simulated;
+  if (kind === "status") {
+    live.status = news.status;
+    tell("change");
+  }
+  tell(kind, news);
+}
+
+export function connect() {
+  const socket = new WebSocket(`ws://${location.host}/live`);
+  socket.onmessage = (event) => receive(JSON.parse(event.data));
+  socket.onclose = () => {
+    live.heard = true;
+    decide("stop", null);
+    setTimeout(connect, 1000);
+  };
+}
+
+// Whether the service did it. If not, `complain` gets the reason.
+export async function ask(action, details = {}, complain = toast) {
+  let reply;
+  try {
+    const body = JSON.stringify({ action, ...details });
+    reply = await (await fetch("control", { method: "POST", body })).json();
+  } catch {
+    reply = { ok: false, error: "The service cannot be reached, so nothing was changed." };
+  }
+  if (!reply.ok) complain(sentence(reply.error));
+  return reply.ok;
+}
