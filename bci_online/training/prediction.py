@@ -19,8 +19,8 @@ def predict_trials(model: Model, traced: TracedPerson, trials: Sequence[Trial]) 
     For models whose `inputs` are windows, which have no memory. Others must be streamed.
     """
     classifier = WindowClassifier(model)
-    if traced.rest is not None:
-        classifier.calibrate(traced.rest)
+    if any(len(trial.steps) for trial in trials):
+        classifier.calibrate(traced.rest_or_stand_in())
     probabilities = np.full((len(trials), len(model.info.classes)), np.nan)
     for row, trial in zip(probabilities, trials, strict=True):
         if len(trial.steps):

@@ -18,6 +18,11 @@ class TracedPerson:
     runs: tuple[Trace, ...]
     """One for each of `person.runs`."""
 
+    def rest_or_stand_in(self) -> Trace:
+        """Without clean rest, a run sets the scale, as it would for `decode`. No label is used."""
+        traces = [trace for trace in (self.rest, *self.runs) if trace is not None]
+        return next((trace for trace in traces if trace.usable.any()), traces[0])
+
 
 Tracer = Callable[[SignalSpec, Person], TracedPerson]
 

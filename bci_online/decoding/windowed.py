@@ -1,0 +1,129 @@
+"""Serves a model whose graph takes a batch of windows and holds its own features."""
+
+import numpy as np
+
+from bci_online.arrays import Floats
+from bci_online.decoding.model import Model
+from bci_online.errors import UserError
+from bci_online.messages import COMMANDS, Command
+from bci_online.preprocessing.trace import Trace
+
+REST_AMPLITUDE = 10.0
+"""What rest is scaled to. About its RMS in µV, which keeps a log variance well away from zero."""
+
+_MOST_REST_WINDOWS = 120
+_BATCH = 32
+_RETRAIN = "Make a new one with `bci-online train`."
+
+
+def rest_windows(rest: Trace) -> Floats:
+    """Clean windows from all over the rest block."""
+    steps = np.flatnonzero(rest.usable)
+    if not len(steps):
+        raise UserError("The rest block holds no clean window. Check the electrodes and repeat it.")
+    return rest.windows(steps[:: -(-len(steps) // _MOST_REST_WINDOWS)])
+
+
+def rest_gain(windows: Floats) -> float:
+    """The one factor, for all channels, that brings these rest windows to `REST_AMPLITUDE`."""
+    power = np.square(windows, dtype=np.float64).mean(axis=-1).sum(axis=1)
+    return REST_AMPLITUDE / float(np.sqrt(np.median(power)) or REST_AMPLITUDE)
+
+
+def rest_level(features: Floats) -> Floats:
+    """What features are divided by. Magnitudes, since a filtered signal's mean averages to 0."""
+    return np.maximum(np.abs(features).mean(axis=0), 1e-9).astype(np.float32)
+
+
+class WindowClassifier:
+    """Probabilities of the model's own classes, after calibration to one person."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._gain = 1.0
+        self._fixed_inputs: dict[str, Floats] = {}
+        self._check_graph()
+
+    def calibrate(self, rest: Trace) -> None:
+        if self._model.info.calibration == "none":
+            return
+        windows = rest_windows(rest)
+        self._gain = rest_gain(windows)
+        if self._fixed_inputs:
+            self._fixed_inputs["rest_features"] = rest_level(self._run(windows, "features"))
+
+    def classify(self, windows: Floats) -> Floats:
+        """(n, n_bands, n_channels, n_times) to (n, n_classes)."""
+        return self._run(windows, "probabilities")
+
+    def _run(self, windows: Floats, output: str) -> Floats:
+        scaled = np.multiply(windows, self._gain, dtype=np.float32, order="C")
+        return self._model.run({"windows": scaled, **self._fixed_inputs}, output)
+
+    def _check_graph(self) -> None:
+        info = self._model.info
+        if info.calibration not in ("none", "scale", "rest-ratio"):
+            raise UserError(
+                f"The model {info.name} takes windows, which cannot be calibrated by"
+                f" {info.calibration!r}. {_RETRAIN}"
+            )
+        shape = (2, len(info.signal.bands), len(info.signal.channels), info.signal.n_times)
+        noise = np.random.default_rng(0).normal(0, REST_AMPLITUDE, shape)
+        try:
+            if info.calibration == "rest-ratio":
+                inputs = {entry.name: entry.shape for entry in self._model.session.get_inputs()}
+                self._fixed_inputs["rest_features"] = np.ones(inputs["rest_features"], np.float32)
+                self._fixed_inputs["rest_features"] = rest_level(self._run(noise, "features"))
+            probabilities = self.classify(noise)
+            fits = (
+                probabilities.shape == (2, len(info.classes))
+                and (probabilities >= 0).all()
+                and np.allclose(probabilities.sum(axis=1), 1, atol=1e-3)
+            )
+        except Exception:  # onnxruntime's errors share no narrower base
+            fits = False
+        if not fits:
+            raise UserError(
+                f"The graph of the model {info.name} does not fit its metadata: it should turn"
+                f" windows of {shape[1]} band(s), {shape[2]} channels and {shape[3]} samples into"
+                f" probabilities of {len(info.classes)} classes. {_RETRAIN}"
+            )
+
+
+class WindowedDecoder:
+    """Each decision rests on its window alone. Classes that map to no command count as rest."""
+
+    def __init__(self, model: Model) -> None:
+        info = model.info
+        served = [info.commands.get(name, name) for name in info.classes]
+        if not {"left", "right"} & set(served):
+            raise UserError(
+                f"The model {info.name} gives no command: none of its classes"
+                f" ({', '.join(info.classes)}) is left or right. Map one to a command, as in"
+                f" `--map {info.classes[0]}=left`."
+            )
+        columns = [COMMANDS.index(name if name in COMMANDS else "rest") for name in served]
+        self._to_commands = np.eye(len(COMMANDS))[columns]
+        self._classifier = WindowClassifier(model)
+
+    def calibrate(self, rest: Trace) -> Floats:
+        self._classifier.calibrate(rest)
+        steps = np.flatnonzero(rest.usable)
+        batches = np.array_split(steps, 1 + len(steps) // _BATCH)
+        return np.concatenate([self.decide_many(rest.windows(batch)) for batch in batches])
+
+    def decide_many(self, windows: Floats) -> Floats:
+        """(n, n_bands, n_channels, n_times) to (n, 3)."""
+        if not len(windows):
+            return np.empty((0, len(COMMANDS)))
+        probabilities = self._classifier.classify(windows) @ self._to_commands
+        return probabilities / probabilities.sum(axis=1, keepdims=True)
+
+    def decide(self, window: Floats) -> Floats:
+        return self.decide_many(window[None])[0]
+
+    def adapt(self, command: Command) -> None:
+        """The published methods do not adapt."""
+
+    def interrupt(self) -> None:
+        """There is no past to forget."""

@@ -1,0 +1,60 @@
+"""Layers that torch lacks, or has only in a form that ONNX cannot express."""
+
+import math
+
+import numpy as np
+import torch
+from torch import nn
+
+from bci_online.arrays import Ints
+
+
+class Reshape(nn.Module):
+    """Reshapes each example."""
+
+    def __init__(self, *shape: int) -> None:
+        super().__init__()
+        self.shape = shape
+
+    def forward(self, inputs: torch.Tensor) -> torch.Tensor:
+        return inputs.reshape(-1, *self.shape)
+
+
+class MeanOverTime(nn.Module):
+    def forward(self, inputs: torch.Tensor) -> torch.Tensor:
+        return inputs.mean(-1)
+
+
+class FractionalMaxPool(nn.Module):
+    """Shrinks time by √2, with regions that are random in training and fixed afterwards."""
+
+    def starts(self, n_times: int) -> Ints:
+        """The first sample of each region of two."""
+        phase = float(torch.rand(())) if self.training else 0.5
+        n_regions = max(1, int((n_times - 1) / math.sqrt(2)))
+        return ((np.arange(n_regions) + phase) * (n_times - 1) / n_regions).astype(np.int64)
+
+    def forward(self, inputs: torch.Tensor) -> torch.Tensor:
+        n_times = inputs.shape[-1]
+        pairs = nn.functional.max_pool1d(inputs.reshape(len(inputs), -1, n_times), 2, stride=1)
+        starts = torch.from_numpy(self.starts(n_times)).expand(*pairs.shape[:2], -1)
+        return pairs.gather(-1, starts).reshape(*inputs.shape[:-1], -1)
+
+
+class LastState(nn.Module):
+    """An LSTM's output after the last of (n, n_steps, n_features)."""
+
+    def __init__(self, n_features: int, n_hidden: int) -> None:
+        super().__init__()
+        self.lstm = nn.LSTM(n_features, n_hidden, batch_first=True)
+
+    def forward(self, inputs: torch.Tensor) -> torch.Tensor:
+        return self.lstm(inputs)[0][:, -1]
+
+
+class MaxNormConv(nn.Conv2d):
+    """A convolution whose kernels are held to a norm of at most 1."""
+
+    def forward(self, input: torch.Tensor) -> torch.Tensor:
+        self.weight.data = self.weight.data.renorm(p=2, dim=0, maxnorm=1)
+        return super().forward(input)

@@ -1,0 +1,1 @@
+"""The shared parts from which methods are composed."""
