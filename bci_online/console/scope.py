@@ -79,7 +79,9 @@ class Scope:
         picks = [names.index("C3"), names.index("C4")] if has_both else sorted({0, len(names) - 1})
         signal = self._correction * self._history.latest(len(self._history))[:, picks].T
         length = round(sfreq)
-        pieces = np.lib.stride_tricks.sliding_window_view(signal, length, axis=1)[:, :: length // 2]
+        pieces = np.lib.stride_tricks.sliding_window_view(signal, length, axis=1)[
+            :, :: (length + 1) // 2
+        ]
         taper = np.hanning(length)
         spectra = np.fft.rfft((pieces - pieces.mean(axis=2, keepdims=True)) * taper)
         density = 2 * np.mean(np.abs(spectra) ** 2, axis=1) / (sfreq * np.sum(taper**2))

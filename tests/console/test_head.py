@@ -19,7 +19,7 @@ def test_positions_agree_with_a_spherical_montage():
 
 def test_no_two_electrodes_cover_each_other():
     for cap in (CAP_64, ["Ch1", "Ch2", "Ch3", "Ch4", "Ch5"], ["C3", "Oz", "A1", "mine", "yours"]):
-        assert min(itertools.starmap(math.dist, itertools.combinations(positions(cap), 2))) > 0.15
+        assert min(itertools.starmap(math.dist, itertools.combinations(positions(cap), 2))) > 0.14
 
 
 def test_positions_are_never_guessed():

@@ -3,6 +3,8 @@
 import { $, all, bar, percent, say, sentence } from "./dom.js";
 import { ask, live, on } from "./service.js";
 
+const SIMULATED = "The simulated subject cannot see these cues, and says nothing about any person. ";
+
 const dialog = $("cued");
 let phase = null;
 
@@ -25,7 +27,8 @@ function showCue(run) {
   $("cued-cue").classList.toggle("short", cue === "LEFT");
   $("cued-cross").toggleAttribute("hidden", Boolean(cue));
   say("cued-progress", run.trial ? `Trial ${run.trial} of ${run.trials}` : "Get ready");
-  const trouble = live.message?.state === "paused" ? "" : sentence(live.message?.reason);
+  // The reason's first sentence is the pause for this run. Any other is a fault in the signal.
+  const trouble = live.message?.reason?.split(". ").slice(1).join(". ") ?? "";
   say("cued-trouble", live.message ? trouble : "Service lost. Look at its terminal.");
 }
 
@@ -39,7 +42,7 @@ function showResult(run) {
   bar("accuracy", verdict?.accuracy);
   bar("chance", verdict?.chance_bound);
   say("verdict-summary", verdict?.summary ?? (training ? "You can move and relax now." : sentence(run.error)));
-  say("verdict-note", live.simulated ? "The signal is simulated, so this says nothing about any person." : "");
+  say("verdict-note", (live.simulated ? SIMULATED : "") + "Devices stay stopped until you resume.");
 }
 
 let seen = null;

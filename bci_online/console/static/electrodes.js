@@ -52,7 +52,9 @@ function drawHead(used) {
     shape(head, "text", { class: "side", x: -92, y: -84 }, "left");
     shape(head, "text", { class: "side", x: 92, y: -84 }, "right");
   }
-  const size = cap.channels.length > 70 ? 9 : cap.channels.length > 24 ? 17 : 22;
+  const gaps = cap.positions.map(([x, y], index) =>
+    Math.min(...cap.positions.slice(0, index).map(([u, v]) => 100 * Math.hypot(x - u, y - v))));
+  const size = Math.max(7, Math.min(24, 1.08 * Math.min(...gaps)));
   markers = cap.channels.map((name, channel) => {
     const [x, y] = cap.positions[channel];
     const width = used.length && !used.includes(name) ? 0.72 * size : size;
