@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from bci_online.acquisition.channels import clean, listed
+from bci_online.acquisition.source import MAX_SFREQ, MIN_SFREQ
 from bci_online.acquisition.units import scale_correction, unit_notice
 from bci_online.arrays import Floats
 from bci_online.decoding.back_end import BackEnd
@@ -60,6 +61,11 @@ class Engine:
         calibration: Calibration | None = None,
         microvolts_per_unit: float = 1.0,
     ) -> None:
+        if not MIN_SFREQ <= sfreq <= MAX_SFREQ:
+            raise UserError(
+                f"The signal is sampled at {sfreq:g} Hz. Decoding needs a rate between "
+                f"{MIN_SFREQ} and {MAX_SFREQ} Hz."
+            )
         self.channels = tuple(map(clean, channels))
         self.sfreq = sfreq
         self.paused = False

@@ -9,7 +9,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 # Both copies of liblsl, here and in child processes, read this at first use.
-os.environ["LSLAPICFG"] = str(Path(__file__).with_name("loopback.cfg").resolve())
+os.environ["LSLAPICFG"] = str(
+    Path(__file__).resolve().parents[1] / "bci_online/acquisition/machine.cfg"
+)
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 

@@ -70,3 +70,16 @@ class Calibration:
             ) from None
         except UserError as error:
             raise UserError(f"{path} is not a usable calibration: {error}. {remedy}") from None
+
+
+def check_replaceable(path: Path) -> None:
+    """A new calibration may replace an old one, but nothing else."""
+    if not path.parent.is_dir():
+        raise UserError(f"Cannot save the calibration: there is no folder {path.parent}.")
+    try:
+        if path.exists():
+            Calibration.load(path)
+    except UserError:
+        raise UserError(
+            f"{path} exists and is not a calibration. Give --save-calibration another name."
+        ) from None

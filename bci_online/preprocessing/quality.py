@@ -9,7 +9,7 @@ from bci_online.arrays import Bools, Floats
 from bci_online.preprocessing.steps import Stepper, context_length
 
 # Multiples of a channel's usual level. Blinks and the alpha of closed eyes stay below them.
-_SWING_LIMIT = 10.0
+_SWING_LIMIT = 8.0
 _BAND_LIMIT = 8.0
 _FLAT_LIMIT = 0.02
 # A channel that was noisy all along must not make its noise the norm.

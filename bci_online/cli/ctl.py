@@ -1,0 +1,117 @@
+"""`bci-online ctl`"""
+
+import time
+from collections.abc import Callable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bci_online.cli.service_options import Config
+from bci_online.errors import UserError, describe_invalid
+
+if TYPE_CHECKING:
+    from bci_online.messages import Status
+
+_CUES = {"left": "<<<<  LEFT hand", "right": "      RIGHT hand  >>>>", "rest": "   +  rest"}
+
+
+class Action(StrEnum):
+    STATUS = "status"
+    PAUSE = "pause"
+    RESUME = "resume"
+    RECALIBRATE = "recalibrate"
+    FALSE_RATE = "false-rate"
+    CUED_RUN = "cued-run"
+    CANCEL_CUED_RUN = "cancel-cued-run"
+
+
+def ctl(
+    action: Annotated[Action, typer.Argument(help="What to ask for.")] = Action.STATUS,
+    rate: Annotated[
+        float | None, typer.Argument(help="After false-rate: false commands accepted a minute.")
+    ] = None,
+    trials: Annotated[
+        int | None, typer.Option(metavar="N", help="Trials in a cued run.  [default: 24]")
+    ] = None,
+    control: Annotated[
+        str | None,
+        typer.Option(
+            "--control",
+            "--connect",
+            metavar="ADDRESS",
+            help="The service's control socket.  [default: tcp://127.0.0.1:5556]",
+        ),
+    ] = None,
+    key: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A controller's key, from `keygen`.")
+    ] = None,
+    json: Annotated[bool, typer.Option("--json", help="Print the status as JSON.")] = False,
+    config: Config = None,
+) -> None:
+    """Send one request to a running service, and print its status.
+
+    cued-run shows the cues here, and ends with the verdict on whether the person has control.
+    """
+    from pydantic import ValidationError
+
+    from bci_online.connection import send_request
+    from bci_online.messages import Request
+    from bci_online.service.settings import load_settings
+
+    address = load_settings(config, {"control": control}).control
+
+    def ask(action: str, **arguments: object) -> "Status":
+        try:
+            request = Request.model_validate({"action": action, **arguments})
+        except ValidationError as error:
+            raise UserError(f"Bad request: {describe_invalid(error)}.") from None
+        reply = send_request(request, address, key)
+        if reply.status is None:
+            raise UserError(f"The service refused. {reply.error}")
+        return reply.status
+
+    status = ask(action.value, false_rate=rate, trials=trials)
+    if action == Action.CUED_RUN:
+        status = _follow_cues(ask, to_stderr=json)
+    print(status.model_dump_json() if json else _describe(status))
+
+
+def _follow_cues(ask: Callable[[str], "Status"], to_stderr: bool) -> "Status":
+    typer.echo("Imagine squeezing the cued hand. Do not move.", err=to_stderr)
+    shown = None
+    try:
+        while (run := (status := ask("status")).cued_run) and run.phase in ("cueing", "training"):
+            if run != shown:
+                shown = run
+                text = _CUES[run.cue] if run.cue else "Training a personal model..."
+                typer.echo(f"{run.trial:3}/{run.trials}  {text}", err=to_stderr)
+            time.sleep(0.05)
+    except KeyboardInterrupt:
+        ask("cancel-cued-run")
+        raise
+    if run and run.error:
+        raise UserError(f"The cued run gave no result. {run.error}")
+    return status
+
+
+def _describe(status: "Status") -> str:
+    message, stream, run = status.message, status.stream, status.cued_run
+    rows = [
+        ("state", message.state),
+        ("reason", message.reason),
+        ("command", message.command if message.state == "decoding" else None),
+        (
+            "stream",
+            stream and f"{stream.name}, {len(stream.channels)} channels, {stream.sfreq:g} Hz",
+        ),
+        ("model", status.model),
+        ("bad channels", ", ".join(status.bad_channels)),
+        ("not used", ", ".join(status.dropped_channels)),
+        ("false rate", f"{status.false_rate:g} a minute"),
+        ("cued run", run and (run.verdict.summary if run.verdict else run.error or run.phase)),
+        ("recording", status.recording),
+        *(("notice", notice) for notice in status.notices),
+    ]
+    return "\n".join(f"{name:<13} {value}" for name, value in rows if value)

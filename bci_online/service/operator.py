@@ -1,0 +1,117 @@
+"""Carries out the operator's requests, and keeps the notices that the operator should see."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bci_online.acquisition.markers import MarkerOutlet
+from bci_online.errors import UserError
+from bci_online.messages import Message, Request, Status
+from bci_online.service.cued_run import DEFAULT_TRIALS, CuedRun
+from bci_online.service.live import LiveLoop
+from bci_online.service.publisher import Publisher
+
+_ENGINE_SECONDS = 2.0
+_PAUSED = "Paused by the operator."
+_PAUSED_FOR_CUES = "Paused for a cued run; resume when it is over."
+
+
+class Notices(logging.Handler):
+    """The latest warnings."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.latest: deque[str] = deque(maxlen=10)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in self.latest:
+            self.latest.append(text)
+
+
+class Operator:
+    def __init__(self, loop: LiveLoop, publisher: Publisher, cued_runs: Path) -> None:
+        self.notices = Notices()
+        self._loop, self._publisher, self._cued_runs = loop, publisher, cued_runs
+        self._cues: MarkerOutlet | None = None
+
+    def carry_out(self, request: Request) -> Status:
+        if request.action == "pause":
+            # Takes no lock of the engine's, so it works however busy or hung the decoder is.
+            self._publisher.pause(self._publisher.paused or _PAUSED)
+        elif request.action != "status":
+            with self._engine():
+                self._change(request)
+            if request.action == "resume":
+                self._await_next_step()
+        return self.status()
+
+    def status(self) -> Status:
+        loop = self._loop
+        status = Status(
+            message=Message.model_validate_json(self._publisher.last),
+            paused=bool(self._publisher.paused),
+            false_rate=loop.false_rate,
+            stream=loop.stream,
+            cued_run=loop.cued_run.status if loop.cued_run else None,
+            recording=str(loop.recorder.path) if loop.recorder and loop.recorder.active else None,
+            notices=tuple(self.notices.latest),
+        )
+        if loop.session is None:
+            return status
+        engine = loop.session.engine
+        fault = engine.fault
+        return status.model_copy(
+            update={
+                "model": engine.model.info.name,
+                "model_channels": engine.model.info.signal.channels,
+                "bad_channels": fault.channels if fault else (),
+                "dropped_channels": engine.dropped,
+                "rest": engine.rest_progress,
+            }
+        )
+
+    @contextmanager
+    def _engine(self) -> Iterator[None]:
+        if not self._loop.lock.acquire(timeout=_ENGINE_SECONDS):
+            raise UserError("The decoder is busy, and nothing was changed. Try again.")
+        try:
+            yield
+        finally:
+            self._loop.lock.release()
+
+    def _change(self, request: Request) -> None:
+        loop = self._loop
+        cued_run = loop.cued_run if loop.cued_run and loop.cued_run.active else None
+        if request.false_rate:
+            loop.false_rate = request.false_rate
+            if loop.session:
+                loop.session.change("false-rate", false_rate=request.false_rate)
+        elif request.action == "cancel-cued-run":
+            if cued_run is None:
+                raise UserError("No cued run is going on.")
+            cued_run.fail("It was cancelled.")
+        elif cued_run:
+            raise UserError("A cued run is going on. Wait for its end, or send cancel-cued-run.")
+        elif request.action == "resume":
+            self._publisher.pause(None)
+        elif request.action == "cued-run":
+            self._start_cued_run(request.trials or DEFAULT_TRIALS)
+        elif loop.session:
+            loop.session.recalibrate()
+
+    def _start_cued_run(self, trials: int) -> None:
+        loop = self._loop
+        if loop.session is None or loop.stream is None:
+            raise UserError("A cued run needs a signal. Connect the amplifier first.")
+        self._cues = self._cues or MarkerOutlet(f"{loop.stream.name}-cues")
+        loop.cued_run = CuedRun(loop.session, trials, self._cued_runs, self._cues.push)
+        self._publisher.pause(_PAUSED_FOR_CUES)
+
+    def _await_next_step(self) -> None:
+        """So that the reply shows the state that the request led to."""
+        deadline = time.monotonic() + 0.4
+        while self.status().message.state == "paused" and time.monotonic() < deadline:
+            time.sleep(0.02)

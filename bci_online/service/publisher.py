@@ -1,0 +1,100 @@
+"""What subscribers are told, and when: decisions, heartbeats, and the watchdog's `no_signal`."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+from bci_online.engine import Decision
+from bci_online.messages import State
+from bci_online.preprocessing.spec import STEPS_PER_SECOND
+from bci_online.service.wire import Encoder
+
+_SILENT = "No samples are arriving. Check the amplifier and its program."
+_BEHIND = "The decoder is not keeping up with the signal."
+_STEP = _HEARTBEAT = 1 / STEPS_PER_SECOND
+# Longer than a step, so that a stream with some jitter is not repeated between its decisions.
+_FIRST_HEARTBEAT = 0.12
+
+
+class Publisher:
+    """Safe for any thread. A state is repeated only until it expires, and then is `no_signal`.
+
+    So a decoder that hangs, or a source that falls silent, needs to do nothing to be noticed.
+    """
+
+    def __init__(
+        self, send: Callable[[str], None], clock: Callable[[], float] = time.perf_counter
+    ) -> None:
+        self.clock = clock
+        self.paused: str | None = None
+        """Why no command may go out, whatever the decoder says."""
+        self.decoder_busy = False
+        self.last = ""
+        """The latest message."""
+        self._send = send
+        self._encoder = Encoder()
+        self._lock = threading.Lock()
+        self._decision = Decision("waiting", "Looking for an EEG stream.")
+        self._times: tuple[float, float | None] = (0.0, None)
+        self._stale_at = self._expires_at = math.inf
+        self._due = -math.inf
+        self._closed = False
+
+    def publish(
+        self, decision: Decision, stream_time: float, lsl_time: float | None, stale_at: float
+    ) -> None:
+        """Send a decision, unless it is stale already. Nor is it repeated once it is."""
+        with self._lock:
+            if self.clock() < stale_at:
+                self._decision, self._times = decision, (stream_time, lsl_time)
+                self._stale_at = self._expires_at = stale_at + _STEP
+                self._emit(_FIRST_HEARTBEAT)
+
+    def show(self, state: State, reason: str, until: float = math.inf) -> None:
+        """Enter a state that has no decisions."""
+        with self._lock:
+            is_news = state != self._decision.state
+            self._decision = Decision(state, reason)
+            self._stale_at, self._expires_at = math.inf, until
+            if is_news:
+                self._emit(_HEARTBEAT)
+
+    def expect_signal_by(self, deadline: float) -> None:
+        self._expires_at = min(deadline, self._stale_at)
+
+    def pause(self, reason: str | None) -> None:
+        """Hold back every command from now on; None lets them through again."""
+        with self._lock:
+            self.paused = reason
+            if reason:
+                self._emit(_HEARTBEAT)
+
+    def tick(self) -> float:
+        """Send a heartbeat or the watchdog's message if one is due. Returns when to call again."""
+        with self._lock:
+            now, expires_at = self.clock(), self._expires_at
+            if now >= expires_at:
+                self._decision = Decision("no_signal", _BEHIND if self.decoder_busy else _SILENT)
+                self._expires_at = self._stale_at = expires_at = math.inf
+                self._emit(_HEARTBEAT)
+            elif now >= self._due:
+                self._emit(_HEARTBEAT)
+            return min(self._due, expires_at)
+
+    def close(self, reason: str) -> None:
+        """Send a last message. Nothing follows it."""
+        with self._lock:
+            self.paused, self._decision = None, Decision("no_signal", reason)
+            self._emit(_HEARTBEAT)
+            self._closed = True
+
+    def _emit(self, next_in: float) -> None:
+        decision = self._decision
+        if self.paused:
+            beneath = "" if decision.state in ("decoding", "paused") else f" {decision.reason}"
+            decision = Decision("paused", self.paused + beneath)
+        if not self._closed:
+            self.last = self._encoder.encode(decision, *self._times)
+            self._send(self.last)
+        self._due = self.clock() + next_in

@@ -1,0 +1,71 @@
+"""Binds the service's sockets: on loopback freely, elsewhere only with keys or --insecure."""
+
+import ipaddress
+import logging
+import re
+
+import zmq
+
+from bci_online.errors import UserError
+from bci_online.keys import Role, ServerKeys
+from bci_online.messages import MAX_MESSAGE_BYTES
+
+log = logging.getLogger(__name__)
+
+Socket = zmq.Socket[bytes]
+
+_TCP = re.compile(r"tcp://(?P<host>[^;\s]+):(?P<port>\d+|\*)", re.ASCII)
+_KINDS: dict[Role, tuple[int, str]] = {
+    "subscribers": (zmq.PUB, "--bind"),
+    "controllers": (zmq.ROUTER, "--control"),
+}
+
+
+def check_address(address: str, role: Role, protected: bool) -> None:
+    """Refuses what is no address, and what other machines could reach unless `protected`."""
+    flag = _KINDS[role][1]
+    match = _TCP.fullmatch(address)
+    if not address.startswith("ipc://") and not (
+        match and (match["port"] == "*" or int(match["port"]) <= 65535)
+    ):
+        raise UserError(f"{flag} {address!r} is not an address. Write it as tcp://HOST:PORT.")
+    if not protected and not _is_local(address):
+        raise UserError(
+            f"{flag} {address} would be open to other machines. Give --keys DIR (make it with "
+            "`bci-online keygen`), or --insecure if everyone on the network may be trusted."
+        )
+
+
+def bind(context: zmq.Context[Socket], address: str, role: Role, keys: ServerKeys | None) -> Socket:
+    kind, flag = _KINDS[role]
+    socket = context.socket(kind)
+    # Long enough for the last message to leave, short enough that no stalled peer holds us up.
+    socket.linger = 300
+    socket.maxmsgsize = MAX_MESSAGE_BYTES
+    socket.ipv6 = "[" in address
+    if keys:
+        keys.secure(socket, role)
+    elif not _is_local(address):
+        log.warning("Anyone who can reach %s may use it, and it is not encrypted.", address)
+    try:
+        socket.bind(address.replace("//localhost:", "//127.0.0.1:"))
+    except zmq.ZMQError as error:
+        socket.close()
+        remedy = (
+            "Stop the program that uses it, or give" if error.errno == zmq.EADDRINUSE else "Give"
+        )
+        raise UserError(
+            f"Cannot listen on {address}: {zmq.strerror(error.errno or 0)}. "
+            f"{remedy} {flag} another address."
+        ) from None
+    return socket
+
+
+def _is_local(address: str) -> bool:
+    match = _TCP.fullmatch(address)
+    if match is None or match["host"] == "localhost":
+        return True
+    try:
+        return ipaddress.ip_address(match["host"].strip("[]")).is_loopback
+    except ValueError:
+        return False
