@@ -1,0 +1,48 @@
+"""How a window's covariance differs from a reference covariance."""
+
+import numpy as np
+
+from bci_online.arrays import Floats
+
+SHRINKAGE = 0.02
+"""Share of the mean power added to every channel, so that whitening does not blow up noise."""
+
+
+def covariances(windows: Floats) -> Floats:
+    """(..., n_channels, n_channels) from band-passed (..., n_channels, n_times)."""
+    return windows @ windows.swapaxes(-1, -2) / windows.shape[-1]
+
+
+def noise_floor(reference: Floats, averaged: bool) -> Floats:
+    """What is added to a reference and to every covariance compared with it.
+
+    A common average leaves no power in the channels' sum, so the floor fills that in.
+    """
+    n_channels = reference.shape[-1]
+    power = np.trace(reference, axis1=-2, axis2=-1)[..., None, None] / n_channels
+    return power * (SHRINKAGE * np.eye(n_channels) + averaged / n_channels)
+
+
+def matrix_power(matrices: Floats, exponent: float) -> Floats:
+    """Of symmetric positive definite matrices (..., n, n)."""
+    values, vectors = np.linalg.eigh(matrices)
+    return (vectors * values[..., None, :] ** exponent) @ vectors.swapaxes(-1, -2)
+
+
+class Tangent:
+    """A bounded stand-in for the Riemannian tangent space at a reference (n_bands, n, n).
+
+    With S the whitened covariance it gives 2 (S - I) / (S + I) = 2 tanh(log(S) / 2). That is
+    log(S) near the reference, stays within ±2 under any artifact, and needs no eigenvectors.
+    """
+
+    def __init__(self, reference: Floats, averaged: bool) -> None:
+        floor = noise_floor(reference, averaged)
+        self._root = 2 * matrix_power(reference + floor, 0.5)
+        self._base = reference + 2 * floor
+        self._twice_identity = 2 * np.eye(reference.shape[-1])
+
+    def __call__(self, covariance: Floats) -> Floats:
+        """(..., n_bands, n_channels, n_channels), from and to."""
+        inverse = np.linalg.inv(covariance + self._base)
+        return self._twice_identity - self._root @ inverse @ self._root
