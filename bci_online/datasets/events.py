@@ -28,6 +28,7 @@ _PHRASES = {
     "feet": ("feet", "foot", "both feet"),
     "fists": ("fists", "both fists", "hands", "both hands"),
     "tongue": ("tongue",),
+    HIDDEN_CUE: ("hidden",),
     "rest": ("rest", "resting", "relax", "idle", "baseline", "neutral"),
 }
 _CLASS_OF = {phrase: name for name, phrases in _PHRASES.items() for phrase in phrases}

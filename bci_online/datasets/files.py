@@ -1,24 +1,24 @@
 """Opening a recording, whatever its format."""
 
-import logging
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from bci_online.acquisition.channels import are_sockets, clean, is_eeg, listed
-from bci_online.acquisition.units import microvolts_per, scale_correction, unit_notice
-from bci_online.arrays import Floats
-from bci_online.datasets.events import interpret
+from bci_online.acquisition.units import microvolts_per
+from bci_online.datasets.convert import as_recording, blaming
+from bci_online.datasets.formats.matlab import read_runs
+from bci_online.datasets.formats.mne_raw import read_with_mne
 from bci_online.datasets.formats.source import Source
+from bci_online.datasets.formats.table import read_table
+from bci_online.datasets.formats.xdf import eeg_streams, read_xdf, source_of, texts_of
+from bci_online.datasets.formats.xdf_chunks import index_streams
 from bci_online.datasets.recording import Recording
 from bci_online.datasets.splice import join
 from bci_online.errors import UserError
 
-log = logging.getLogger(__name__)
+_TEXT_FORMATS = (".csv", ".tsv", ".txt", ".tab")
+_FOLDER_FORMATS = (".mff", ".ds", ".mefd")
 
 
 def read_recording(
@@ -38,10 +38,14 @@ def read_recording(
         raise UserError(f"--sfreq must be a positive number of samples a second, not {sfreq:g}.")
     given_unit = microvolts_per(unit) if unit else None
     with blaming(path):
-        source = _open(path, sfreq)
-        if sfreq and abs(sfreq / source.sfreq - 1) > 1e-3:
-            raise UserError(f"its rate is {source.sfreq:g} Hz, not {sfreq:g}. Leave out --sfreq")
-        return as_recording(source, path, channels, given_unit)
+        sources = _open(path, sfreq)
+        if sfreq and abs(sfreq / sources[0].sfreq - 1) > 1e-3:
+            raise UserError(
+                f"its rate is {sources[0].sfreq:g} Hz, not {sfreq:g}. Leave out --sfreq"
+            )
+        return join(
+            [as_recording(source, path, channels, given_unit) for source in sources], path.name
+        )
 
 
 def read_stream(
@@ -55,103 +59,51 @@ def read_stream(
     if not paths:
         raise UserError("No recording was given. Name at least one file.")
     parts = [read_recording(path, sfreq=sfreq, channels=channels, unit=unit) for path in paths]
-    return parts[0] if len(parts) == 1 else join(parts)
+    return join(parts)
 
 
-@contextmanager
-def blaming(path: Path) -> Iterator[None]:
-    """Turns any failure to read the file into one message. Readers raise only the reason."""
-    try:
-        yield
-    except UserError as error:
-        raise UserError(f"Cannot read {path}: {str(error).rstrip('.')}.") from None
-    except Exception as error:  # the formats' libraries fail in every way on damaged files
-        log.debug("Reading %s failed", path, exc_info=True)
-        if isinstance(error, OSError) and error.strerror and error.filename:
-            raise UserError(
-                f"Cannot read {error.filename}: {error.strerror.lower()}. Check the path."
-            ) from None
-        detail = " ".join(str(error).split())[:160].rstrip(".") or type(error).__name__
-        raise UserError(
-            f"Cannot read {path}: it is damaged, or not the format that its name says ({detail}). "
-            "Copy or export it again."
-        ) from None
+def read_service_recording(path: Path) -> tuple[list[Recording], list[tuple[float, str]]]:
+    """Each EEG stream of an XDF file, and the timestamps and texts of its ServiceEvents.
 
-
-def as_recording(
-    source: Source,
-    path: Path,
-    channels: Sequence[str] | None = None,
-    microvolts: float | None = None,
-) -> Recording:
-    """The EEG columns of a source, named and in µV."""
-    if not source.n_samples:
-        raise UserError("it holds no samples. Record or export it again")
-    if not 0 < source.sfreq < math.inf:
-        raise UserError(f"its sampling rate, {source.sfreq:g} Hz, is impossible. Export it again")
-    picks, names = _eeg_columns(source, channels)
-    declared = [source.columns[pick].microvolts for pick in picks]
-    scales = np.array([microvolts or scale or 1.0 for scale in declared])
-    correction = scale_correction(_probe(source)[:, picks] * scales, source.sfreq)
-    if notice := unit_notice(scales[0], correction):
-        if microvolts:
-            log.warning("%s: %s", path.name, notice)
-        else:
-            if any(declared):
-                log.warning("%s: %s They are rescaled; --unit overrides that.", path.name, notice)
-            scales *= correction
-
-    def read(start: int, stop: int) -> Floats:
-        stop = min(stop, source.n_samples)
-        if start >= stop:
-            return np.empty((0, len(picks)))
-        with blaming(path):
-            return source.read(start, stop)[:, picks] * scales
-
-    events = interpret(source.markers, path, source.n_samples / source.sfreq)
-    return Recording(path.name, source.sfreq, names, source.n_samples, read, events)
-
-
-def _open(path: Path, sfreq: float | None) -> Source:
-    from bci_online.datasets.formats.mne_raw import read_with_mne
-
-    path.stat()
-    return read_with_mne(path)
-
-
-def _probe(source: Source) -> Floats:
-    """A little of the start, the middle and the end. A file that is cut short fails here."""
-    size = min(source.n_samples, max(2, round(source.sfreq)))
-    last = source.n_samples - size
-    return np.concatenate([source.read(start, start + size) for start in (0, last // 2, last)])
-
-
-def _eeg_columns(source: Source, given: Sequence[str] | None) -> tuple[list[int], tuple[str, ...]]:
-    labels = [column.label for column in source.columns]
-    picks = [i for i, column in enumerate(source.columns) if column.eeg and is_eeg(column.label)]
-    if given:
-        if len(given) not in (len(picks), len(labels)):
-            among = f" among {len(labels)} columns" if len(labels) != len(picks) else ""
-            raise UserError(
-                f"--channels gives {len(given)} names, but it has {len(picks)} EEG channels"
-                f"{among}. Give one name for each, with - for a column to leave out"
-            )
-        places = picks if len(given) == len(picks) else range(len(labels))
-        named = dict(zip(places, given, strict=True))
-        picks = [i for i, name in named.items() if name.strip() not in ("", "-") and is_eeg(name)]
-        labels = [named.get(i, label) for i, label in enumerate(labels)]
-    if not picks:
-        raise UserError(
-            f"it has no EEG channel, only {listed(labels)}. If one is EEG, name it with --channels"
+    The samples are scaled by their declared unit alone, as the service scaled them.
+    """
+    with blaming(path):
+        streams = index_streams(path)
+        notes = [stream for stream in streams if stream.description.kind == "ServiceEvents"]
+        return (
+            [
+                as_recording(source_of(eeg, streams), path, trust=True)
+                for eeg in eeg_streams(streams)
+            ],
+            [note for stream in notes for note in texts_of(stream)],
         )
-    return picks, _distinct([labels[pick] for pick in picks])
 
 
-def _distinct(labels: Sequence[str]) -> tuple[str, ...]:
-    tidy = str.strip if are_sockets(labels) else clean
-    names = [tidy(label) or f"Ch{number}" for number, label in enumerate(labels, 1)]
-    counts = Counter(names)
-    return tuple(
-        name if counts[name] == 1 else f"{name} #{names[: index + 1].count(name)}"
-        for index, name in enumerate(names)
-    )
+def read_matlab_runs(path: Path) -> list[Recording]:
+    """Each run or session in a BCI competition's MAT file."""
+    with blaming(path):
+        runs = [as_recording(source, path) for source in read_runs(path)]
+    if len(runs) == 1:
+        return runs
+    return [replace(run, name=f"{path.name} part {number}") for number, run in enumerate(runs, 1)]
+
+
+def _open(path: Path, sfreq: float | None) -> list[Source]:
+    name = path.name.lower()
+    if path.is_dir():
+        if path.suffix.lower() not in _FOLDER_FORMATS:
+            raise UserError("it is a folder. Name the recordings in it")
+    elif not path.stat().st_size:
+        raise UserError("it is empty. Record or copy it again")
+    if name.endswith((".xdf", ".xdfz", ".xdf.gz")):
+        return [read_xdf(path)]
+    if name.endswith(_TEXT_FORMATS):
+        return [read_table(path, sfreq)]
+    if name.endswith(".mat"):
+        return read_runs(path)
+    if name.endswith((".xls", ".xlsx", ".ods")):
+        raise UserError("it is a spreadsheet. Save it as CSV")
+    if name.endswith((".eeg", ".vmrk", ".fdt")):
+        headers = (path.with_suffix(suffix) for suffix in (".vhdr", ".set"))
+        path = next((header for header in headers if header.exists()), path)
+    return [read_with_mne(path)]

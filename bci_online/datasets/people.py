@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bci_online.acquisition.channels import listed
-from bci_online.datasets.events import TASKS, physionet_numbers, with_pauses
+from bci_online.datasets.events import HIDDEN_CUE, TASKS, physionet_numbers, with_pauses
 from bci_online.datasets.files import read_recording
 from bci_online.datasets.person import Person, RestKind, Run
 from bci_online.datasets.recording import Recording
@@ -14,7 +14,8 @@ from bci_online.errors import UserError
 
 EXECUTED_PHYSIONET_RUNS = (3, 5, 7, 9, 11, 13)
 _SHORTEST_REST = 10.0
-_STAND_IN_SECONDS = 60.0
+_SHORTEST_LEAD_IN = 20.0
+_STAND_IN_SECONDS = 65.0
 
 
 def people_from_files(
@@ -66,6 +67,11 @@ def person_from_files(
         if labels & tasks:
             executed = number in EXECUTED_PHYSIONET_RUNS
             runs.append(Run(recording, number=number or len(runs) + 1, executed=executed))
+        elif HIDDEN_CUE in labels:
+            raise UserError(
+                f"The cues of {path.name} are hidden. Leave it out, or use --dataset, "
+                "which adds the true labels."
+            )
         else:
             kind: RestKind = "eyes-closed" if number == 2 else "eyes-open"
             blocks[kind] = join([blocks[kind], recording]) if kind in blocks else recording
@@ -75,22 +81,25 @@ def person_from_files(
             f"(markers: {listed(sorted(seen))}). Give a recording whose cues are marked "
             "left and right."
         )
-    rest = blocks.get("eyes-open") or stand_in_rest(runs, tasks)
+    rest = blocks.get("eyes-open") or _lead_in(runs[0].recording, tasks) or pauses_as_rest(runs)
     return Person(name or Path(paths[0]).stem, tuple(runs), rest, blocks)
 
 
-def stand_in_rest(runs: Sequence[Run], tasks: Collection[str] = TASKS) -> Recording | None:
-    """For a person with no rest block: what precedes the first cue, or else the first pauses."""
-    if not runs:
-        return None
-    first = runs[0].recording
-    lead_in = min((e.onset for e in first.events if e.label in tasks), default=0.0)
-    if lead_in >= 2 * _SHORTEST_REST:
-        return replace(excerpt(first, 0.0, lead_in), name=f"start of {first.name}")
-    pauses = stitch_pauses(first)
+def pauses_as_rest(runs: Sequence[Run]) -> Recording | None:
+    """For a person with no rest block: the first minute of the first run's pauses."""
+    pauses = stitch_pauses(runs[0].recording) if runs else None
     if pauses is None or pauses.duration < _SHORTEST_REST:
         return None
-    return excerpt(pauses, 0.0, _STAND_IN_SECONDS + 5)
+    return excerpt(pauses, 0.0, _STAND_IN_SECONDS)
+
+
+def _lead_in(recording: Recording, tasks: Collection[str]) -> Recording | None:
+    """The first minute, if the first cue leaves room for a rest block before it."""
+    first_cue = min(event.onset for event in recording.events if event.label in tasks)
+    if first_cue < _SHORTEST_LEAD_IN:
+        return None
+    start = excerpt(recording, 0.0, min(first_cue, _STAND_IN_SECONDS))
+    return replace(start, name=f"start of {recording.name}")
 
 
 def _with_own_cues(recording: Recording, tasks: set[str]) -> Recording:

@@ -7,7 +7,7 @@ from pathlib import Path
 from bci_online.datasets.dataset import Dataset, find_files
 from bci_online.datasets.download import Remote, download, sha256_of
 from bci_online.datasets.files import read_recording
-from bci_online.datasets.people import EXECUTED_PHYSIONET_RUNS, stand_in_rest
+from bci_online.datasets.people import EXECUTED_PHYSIONET_RUNS, pauses_as_rest
 from bci_online.datasets.person import Person, RestKind, Run
 from bci_online.datasets.splice import stitch_pauses
 
@@ -45,7 +45,7 @@ class PhysioNet(Dataset):
             Run(recording, number=run, executed=run in EXECUTED_PHYSIONET_RUNS)
             for run, recording in recordings.items()
         )
-        return Person(subject, runs, rest or stand_in_rest(runs), blocks)
+        return Person(subject, runs, rest or pauses_as_rest(runs), blocks)
 
     def fetch(self, subjects: Sequence[str], folder: Path, *, for_stream: bool = False) -> None:
         registry = files("mne").joinpath("data", "eegbci_checksums.txt").read_text()

@@ -4,14 +4,20 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from bci_online.datasets.berlin import HandAndFoot
 from bci_online.datasets.dataset import Dataset
+from bci_online.datasets.graz import Bipolar, FourClass
+from bci_online.datasets.graz_epochs import BipolarEpochs
 from bci_online.datasets.person import Person
 from bci_online.datasets.physionet import PhysioNet
 from bci_online.datasets.recording import Recording
 from bci_online.datasets.splice import join
 from bci_online.errors import UserError
 
-DATASETS: dict[str, Dataset] = {dataset.name: dataset for dataset in (PhysioNet(),)}
+DATASETS: dict[str, Dataset] = {
+    dataset.name: dataset
+    for dataset in (PhysioNet(), FourClass(), Bipolar(), BipolarEpochs(), HandAndFoot())
+}
 
 
 def get_dataset(name: str) -> Dataset:
@@ -59,7 +65,7 @@ def load_people(
 
 
 def load_stream(dataset: str, subject: str | int, data_dir: Path | None = None) -> Recording:
-    """A subject's rest block and then their imagery, as one stream. Downloads what is missing."""
+    """A subject's rest block and first session's imagery, as one stream. Downloads if need be."""
     source = get_dataset(dataset)
     name = source.subject_named(str(subject))
     source.fetch([name], source.folder(data_dir), for_stream=True)
@@ -67,8 +73,12 @@ def load_stream(dataset: str, subject: str | int, data_dir: Path | None = None) 
     runs = [
         run.recording
         for run in person.runs
-        if not run.executed and any(e.label in ("left", "right") for e in run.recording.events)
+        if run.session == person.runs[0].session
+        and not run.executed
+        and any(e.label in ("left", "right") for e in run.recording.events)
     ]
+    if not runs:
+        raise _absent(source, source.folder(data_dir), f"no labelled trials of {name}")
     return join([person.rest, *runs] if person.rest else runs, f"{source.name} {name}")
 
 

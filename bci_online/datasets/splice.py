@@ -37,6 +37,8 @@ def excerpt(recording: Recording, start: float = 0.0, stop: float | None = None)
 def join(parts: Sequence[Recording], name: str | None = None) -> Recording:
     """The parts end to end, with the first one's channels. Nothing is read yet."""
     first = parts[0]
+    if len(parts) == 1:
+        return replace(first, name=name or first.name)
     picks = [_matching_columns(first, part) for part in parts]
     starts = [0, *accumulate(part.n_samples for part in parts)]
 

@@ -1,0 +1,28 @@
+"""`bci-online fetch`."""
+
+from typing import Annotated
+
+import typer
+
+from bci_online.cli import options
+from bci_online.errors import UserError
+
+
+def fetch(
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="DATASET", help="physionet, bci-iv-2a, bci-iv-2b or bci-iii-iva."),
+    ] = None,
+    dataset: Annotated[str | None, typer.Option("--dataset", hidden=True)] = None,
+    subjects: options.Subjects = None,
+    data_dir: options.DataDir = None,
+) -> None:
+    """Download a public data set, and print its folder. What is there already is kept."""
+    import logging
+
+    from bci_online.datasets import public
+
+    if not (name := name or dataset):
+        raise UserError(f"Name the data set to download: {', '.join(public.DATASETS)}.")
+    print(public.fetch(name, subjects, data_dir))
+    logging.getLogger(__name__).info("Please credit: %s.", public.get_dataset(name).credit)

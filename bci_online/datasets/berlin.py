@@ -1,0 +1,61 @@
+"""BCI Competition III IVa: right hand against foot."""
+
+import logging
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from bci_online.datasets.competition import SITE, members, read_labels, reveal_cues, unpack
+from bci_online.datasets.dataset import Dataset, find_files
+from bci_online.datasets.download import Remote, download
+from bci_online.datasets.files import read_recording
+from bci_online.datasets.people import pauses_as_rest
+from bci_online.datasets.person import Person, Run
+
+log = logging.getLogger(__name__)
+
+_CLASSES = ("right", "feet")
+_SIGNALS = r"data_set_IVa_{}\.mat"
+_LABELS = r"true_labels_{}\.mat"
+_read_labels = partial(read_labels, variable="true_y", classes=_CLASSES)
+
+
+class HandAndFoot(Dataset):
+    name = "bci-iii-iva"
+    credit = "BCI Competition III IVa (Dornhege et al. 2004), Fraunhofer FIRST and Charité, Berlin"
+    subjects = ("aa", "al", "av", "aw", "ay")
+    url = SITE
+
+    def available(self, folder: Path) -> list[str]:
+        return [name for name in self.subjects if find_files(folder, _SIGNALS.format(name))]
+
+    def load(self, subject: str, folder: Path) -> Person | None:
+        if not (paths := find_files(folder, _SIGNALS.format(subject))):
+            return None
+        recording = read_recording(paths[0])
+        if labels := find_files(folder, _LABELS.format(subject)):
+            recording = reveal_cues(recording, _read_labels(labels[0]), _CLASSES)
+        else:
+            log.warning(
+                "The test trials of %s are left out, since true_labels_%s.mat is missing. "
+                "`bci-online fetch` gets it.",
+                *(subject, subject),
+            )
+        runs = (Run(recording),)
+        return Person(subject, runs, pauses_as_rest(runs))
+
+    def fetch(self, subjects: Sequence[str], folder: Path, *, for_stream: bool = False) -> None:
+        home = folder / self.name
+        for subject in subjects:
+            signals = _SIGNALS.format(subject)
+            if not find_files(folder, signals):
+                name = f"data_set_IVa_{subject}_mat.zip"
+                url = f"{self.url}/download/competition_iii/berlin/100Hz/{name}"
+                download([Remote(url, home / name, check=partial(members, pattern=signals))])
+                unpack(home / name, signals)
+            elif for_stream:
+                continue
+            if not find_files(folder, _LABELS.format(subject)):
+                name = f"true_labels_{subject}.mat"
+                url = f"{self.url}/iii/results/berlin_IVa/{name}"
+                download([Remote(url, home / name, check=_read_labels)])

@@ -1,0 +1,66 @@
+"""What the BCI competitions' data sets share: archives, and labels that were published later."""
+
+import re
+import shutil
+import zipfile
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from bci_online.datasets.convert import blaming
+from bci_online.datasets.events import HIDDEN_CUE
+from bci_online.datasets.formats.matlab import load_mat
+from bci_online.datasets.recording import Recording
+from bci_online.errors import UserError
+
+SITE = "https://www.bbci.de/competition"
+
+
+def read_labels(path: Path, variable: str, classes: tuple[str, ...]) -> list[str]:
+    """Each trial's class, from numbers that count from 1."""
+    with blaming(path):
+        return [classes[int(number) - 1] for number in np.ravel(load_mat(path)[variable])]
+
+
+def reveal_cues(recording: Recording, labels: list[str], classes: tuple[str, ...]) -> Recording:
+    """Give each hidden cue its class. `labels` has one for every cue, hidden or not."""
+    events = list(recording.events)
+    cues = [i for i, event in enumerate(events) if event.label in (*classes, HIDDEN_CUE)]
+    if len(cues) != len(labels) or any(
+        events[i].label not in (label, HIDDEN_CUE) for i, label in zip(cues, labels, strict=True)
+    ):
+        raise UserError(
+            f"The {len(labels)} true labels do not fit the {len(cues)} cues of {recording.name}. "
+            "Download the recording and its labels again."
+        )
+    for index, label in zip(cues, labels, strict=True):
+        events[index] = replace(events[index], label=label)
+    return replace(recording, events=tuple(events))
+
+
+def members(archive: Path, pattern: str) -> list[str]:
+    """The archive's files whose names match. Raises if it is damaged or has none."""
+    with zipfile.ZipFile(archive) as opened:
+        names = [n for n in opened.namelist() if re.fullmatch(pattern, PurePosixPath(n).name)]
+        if not names or opened.testzip():
+            raise zipfile.BadZipFile("not the expected content")
+        return names
+
+
+def unpack(archive: Path, pattern: str) -> None:
+    """Replace the archive with its matching files, each whole or not at all."""
+    partial = archive.with_suffix(".partial")
+    try:
+        with zipfile.ZipFile(archive) as opened:
+            for name in members(archive, pattern):
+                with opened.open(name) as packed, partial.open("wb") as file:
+                    shutil.copyfileobj(packed, file)
+                partial.replace(archive.with_name(PurePosixPath(name).name))
+    except OSError as error:
+        raise UserError(
+            f"Cannot unpack {archive}: {error.strerror}. Choose another --data-dir."
+        ) from None
+    finally:
+        partial.unlink(missing_ok=True)
+    archive.unlink()
