@@ -57,7 +57,7 @@ class Amplifier:
         wide = inlet.channel_format in (pylsl.cf_double64, pylsl.cf_int32, pylsl.cf_int64)
         rows = _PULL_VALUES // len(self.labels)
         self._samples = np.zeros((rows, len(self.labels)), np.float64 if wide else np.float32)
-        self._stamps = np.zeros(rows)
+        self._stamps: Floats = np.zeros(rows)
         self._pull_chunk = lib.lsl_pull_chunk_d if wide else lib.lsl_pull_chunk_f
         self._timeout, self._error = ctypes.c_double(), ctypes.c_int()
         self._wait_for_one = self._arguments(0, 1, self._timeout)

@@ -94,3 +94,8 @@ def listed(names: Sequence[str], most: int = 24) -> str:
     """Names for a message, cut short when there are many."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more or "none"
+
+
+def split_names(text: str | None) -> list[str] | None:
+    """The names in the value of --channels."""
+    return [name.strip() for name in re.split("[,;]", text.strip(" ,;"))] if text else None

@@ -25,6 +25,7 @@ def _biosemi(electrodes: str) -> Preset:
 
 PRESETS = {
     "unicorn": _cap("Fz C3 Cz C4 Pz PO7 Oz PO8"),
+    "openbci-motor": _cap("FC3 FC4 C3 Cz C4 CP3 CP4 Pz"),
     "openbci-cyton": _cap("Fp1 Fp2 C3 C4 P7 P8 O1 O2"),
     "openbci-daisy": _cap("Fp1 Fp2 C3 C4 P7 P8 O1 O2 F7 F8 F3 F4 T7 T8 P3 P4"),
     "biosemi16": _biosemi("Fp1 Fp2 F4 Fz F3 T7 C3 Cz C4 T8 P4 Pz P3 O1 Oz O2"),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bci_online.acquisition.presets import get_preset
+from bci_online.acquisition.presets import PRESETS, get_preset
 from bci_online.acquisition.units import microvolts_per
 from bci_online.errors import UserError
 
@@ -25,6 +25,10 @@ class SourceOptions:
     def __post_init__(self) -> None:
         if self.channels is not None and self.preset is not None:
             raise UserError("--channels and --preset both name the channels. Give only one.")
+        if self.channels and len(self.channels) == 1 and self.channels[0].lower() in PRESETS:
+            # As for files, --channels takes a preset's name.
+            object.__setattr__(self, "preset", self.channels[0])
+            object.__setattr__(self, "channels", None)
         if self.preset is not None:
             get_preset(self.preset)
         if self.unit is not None:

@@ -99,7 +99,7 @@ class Injector:
                 struck &= np.rint(times * self._sfreq) % 2 == 0
             return Packet(due, times[~struck], samples[~struck])
 
-        samples, cells = samples.copy(), np.ix_(struck, columns)
+        samples, cells = samples.copy(), np.ix_(np.flatnonzero(struck), np.array(columns))
         if fault.kind == "hum":
             # The phase keeps the hum from vanishing when the rate is twice its frequency.
             wave = np.sin(2 * np.pi * _HUM_HZ * times[struck] + 1)

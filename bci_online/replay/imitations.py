@@ -49,7 +49,7 @@ _OPENBCI = Imitation(
     "obci_eeg1",
     source_id="openbcigui",
     sfreq=250,
-    preset="openbci-cyton",
+    preset="openbci-motor",
     labels="none",
     offset=40_000,
     packet_seconds=0.035,

@@ -56,6 +56,10 @@ def test_the_users_names_go_to_all_columns_or_to_the_eeg_columns():
     assert eeg(stream(["C3"], count=2), channels=("C4", "-")) == {"C4": 0}
 
 
+def test_a_presets_name_serves_as_channels():
+    assert eeg(stream(count=17), channels=("Unicorn",))["C4"] == 3
+
+
 def test_overriding_real_names_is_said():
     notices = lay_out(stream(["C3", "C4"]), SourceOptions(channels=("C4", "C3"))).notices
     assert notices == ("The stream's own labels are overridden: C3 as C4, C4 as C3.",)

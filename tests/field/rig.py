@@ -1,0 +1,97 @@
+"""The real service, watched through its sockets, and signal to give it."""
+
+import threading
+import time
+from contextlib import closing, contextmanager
+from functools import cache
+
+import numpy as np
+import pylsl
+
+from bci_online.acquisition.presets import PRESETS
+from bci_online.connection import Subscription, parse_message, send_request
+from bci_online.datasets.simulated import simulate
+from bci_online.errors import UserError
+from bci_online.messages import Request
+from bci_online.service.service import Service
+from bci_online.service.settings import Settings
+from tests.helpers import free_address, wait_for
+
+CAP = PRESETS["unicorn"].electrodes
+SPEED = 12
+
+
+@cache
+def simulated(channels=CAP, sfreq=250):
+    return simulate(0, rest_seconds=10, seconds=110, channels=channels, sfreq=sfreq)
+
+
+class Watcher:
+    def __init__(self, service, subscription):
+        self.service, self._subscription = service, subscription
+        self.messages = []
+        self._read = 0
+
+    def until(self, state, saying="", after=-1.0):
+        """The next message in this state, with these words, past `after` seconds of signal."""
+
+        def find():
+            assert not self.service.stopping.is_set(), self.service.last_message.reason
+            self.messages += map(parse_message, self._subscription.receive(0.02))
+            while self._read < len(self.messages):
+                message, self._read = self.messages[self._read], self._read + 1
+                fits = saying in (message.reason or "") and message.stream_time > after
+                if message.state == state and fits:
+                    return message
+            return None
+
+        return wait_for(find)
+
+    def status(self):
+        return send_request(Request(action="status"), self.service.control_address, None, 30).status
+
+
+@contextmanager
+def serving(stream, **settings):
+    addresses = {"bind": free_address(), "control": free_address()}
+    with (
+        Service(Settings(stream=stream, rest_seconds=10, **addresses, **settings)) as service,
+        closing(Subscription(service.address, None)) as subscription,
+    ):
+        yield Watcher(service, subscription)
+
+
+def refusal(stream, **settings):
+    """The message with which the service gives up."""
+    try:
+        with serving(stream, **settings) as watcher:
+            assert watcher.service.stopping.wait(60)
+    except UserError as error:
+        return str(error)
+    raise AssertionError("the service stopped without a reason")
+
+
+@contextmanager
+def sending(outlet, samples, sfreq=250):
+    """Plays samples into a pylsl outlet, from when it has a consumer."""
+    stop = threading.Event()
+
+    def send():
+        while not outlet.have_consumers() and not stop.wait(0.01):
+            pass
+        origin, size = pylsl.local_clock(), round(0.02 * SPEED * sfreq)
+        for start in range(0, len(samples) - size, size):
+            times = origin + np.arange(start + 1, start + size + 1) / sfreq / SPEED
+            time.sleep(max(0, times[-1] - pylsl.local_clock()))
+            if stop.is_set():
+                return
+            chunk = np.ascontiguousarray(samples[start : start + size], outlet.np_dtype)
+            outlet.push_chunk(chunk, times.tolist())
+
+    thread = threading.Thread(target=send)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()

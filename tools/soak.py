@@ -1,0 +1,163 @@
+"""Sends hours of signal through the real service as fast as it goes, and watches its memory.
+
+    python tools/soak.py [FILE...] [--hours 8] [--record FILE.xdf]
+
+The files are looped; without any, the signal is simulated. Needs psutil (the `benchmark` extra).
+The exit status is 1 if a sample is lost or memory grows by 5 MB.
+"""
+
+import argparse
+import math
+import socket
+import subprocess
+import sys
+import time
+import uuid
+from collections import Counter
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import psutil
+
+from bci_online.acquisition.lsl import configure
+from bci_online.connection import Subscription, parse_message
+from bci_online.datasets.files import read_stream
+from bci_online.datasets.recording import Recording
+from bci_online.datasets.simulated import simulate
+from bci_online.errors import UserError
+from bci_online.preprocessing.spec import STEPS_PER_SECOND
+
+MOST_GROWTH_MB = 5.0
+WARM_UP_SHARE = 1 / 16
+PACKET_SECONDS = 0.25
+# The sender keeps this close to the service, so a backlog is never mistaken for a leak.
+LEAD_SECONDS = 2.0
+STUCK_AFTER = 60.0
+
+
+@dataclass
+class Soak:
+    sent: int = 0
+    decoded: int = 0
+    """Samples that the service's last message accounts for."""
+    wall_seconds: float = 0.0
+    resident_mb: list[float] = field(default_factory=list)
+    """Once a minute of signal, after the warm-up."""
+    states: Counter[str] = field(default_factory=Counter)
+    missed_messages: int = 0
+
+    @property
+    def growth_mb(self) -> float:
+        return max(self.resident_mb) - self.resident_mb[0]
+
+
+class Listener:
+    """Follows the service's messages."""
+
+    def __init__(self, subscription: Subscription, service: psutil.Popen, result: Soak) -> None:
+        self.stream_time = -math.inf
+        self._subscription, self._service, self._result = subscription, service, result
+        self._seq: int | None = None
+
+    def reach(self, stream_time: float) -> bool:
+        """Wait until the service has come that far. False if it never does."""
+        deadline = time.monotonic() + STUCK_AFTER
+        while self.stream_time < stream_time:
+            if time.monotonic() > deadline or self._service.poll() is not None:
+                return False
+            for message in map(parse_message, self._subscription.receive(0.1)):
+                self._result.states[message.state] += 1
+                if self._seq is not None:
+                    self._result.missed_messages += message.seq - self._seq - 1
+                self._seq, self.stream_time = message.seq, message.stream_time
+        return True
+
+
+def soak(recording: Recording, seconds: float, run_flags: list[str]) -> Soak:
+    name, address, result = f"soak-{uuid.uuid4().hex[:8]}", _free_address(), Soak()
+    command = [sys.executable, "-m", "bci_online", "run", "--stream", name, *run_flags]
+    service = psutil.Popen([*command, "--bind", address, "--control", _free_address()])
+    try:
+        with closing(Subscription(address, None)) as subscription:
+            _send(
+                recording, name, seconds, Listener(subscription, service, result), service, result
+            )
+    finally:
+        if service.poll() is None:
+            service.terminate()
+        service.wait()
+    return result
+
+
+def _send(
+    recording: Recording,
+    name: str,
+    seconds: float,
+    listener: Listener,
+    service: psutil.Popen,
+    result: Soak,
+) -> None:
+    from mne_lsl.lsl import local_clock
+
+    from bci_online.replay.imitations import Imitation
+    from bci_online.replay.outlet import Outlet
+    from bci_online.replay.packets import cut
+
+    sfreq, size = recording.sfreq, round(PACKET_SECONDS * recording.sfreq)
+    outlet = Outlet(recording, name, Imitation(), size)
+    # Messages come at the end of a step, so the count is exact only for whole steps.
+    total = math.ceil(round(round(seconds * STEPS_PER_SECOND) * sfreq / STEPS_PER_SECOND, 6))
+    while not outlet.has_consumers:
+        if service.poll() is not None:
+            raise subprocess.CalledProcessError(service.returncode, "bci-online run")
+        time.sleep(0.05)
+    start, measure_at = time.monotonic(), WARM_UP_SHARE * seconds
+    for due, times, samples in cut(recording, size, loop=True):
+        if result.sent == total or not listener.reach(due - LEAD_SECONDS):
+            break
+        count = min(len(samples), total - result.sent)
+        outlet.push(samples[:count], local_clock() + (times[:count] - due) / 100)
+        result.sent += count
+        if due >= measure_at:
+            measure_at += 60
+            result.resident_mb.append(service.memory_info().rss / 1e6)
+    listener.reach((result.sent - 0.5) / sfreq)
+    result.decoded = round(listener.stream_time * sfreq)
+    result.wall_seconds = time.monotonic() - start
+
+
+def _free_address() -> str:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
+    parser.add_argument("--hours", type=float, default=8.0)
+    parser.add_argument("--record", metavar="FILE.xdf", help="let the service record as well")
+    options = parser.parse_args()
+    try:
+        configure()
+        recording = read_stream(options.files) if options.files else simulate(seconds=600)
+    except UserError as error:
+        parser.exit(2, f"Error: {error}\n")
+    whole = Recording.from_array("soak", recording.sfreq, recording.channels, recording.samples())
+    result = soak(whole, 3600 * options.hours, ["--record", options.record] * bool(options.record))
+    seconds, lost = result.sent / recording.sfreq, result.sent - result.decoded
+    print(f"Signal: {seconds / 3600:.2f} h of {recording.name}, {len(recording.channels)} channels")
+    print(f"Speed: {seconds / result.wall_seconds:.0f} times real time")
+    print(f"Samples: {result.sent:,} sent, {lost} lost")
+    print(f"Messages: {dict(result.states)}, {result.missed_messages} missed")
+    if not result.resident_mb:
+        sys.exit("The service stopped during the warm-up.")
+    print(
+        f"Memory: {result.resident_mb[0]:.1f} MB after the warm-up, then +{result.growth_mb:.2f} MB"
+    )
+    sys.exit(bool(lost) or result.growth_mb >= MOST_GROWTH_MB)
+
+
+if __name__ == "__main__":
+    main()
