@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from bci_online.acquisition.channels import split_names
 from bci_online.errors import UserError, describe_invalid
 from bci_online.messages import (
     DEFAULT_ADDRESS,
@@ -24,7 +25,7 @@ _LINE_END = r"(?=\s*(#|$))"
 
 
 def _names(value: object) -> object:
-    return re.split(r"\s*[,;]\s*", value.strip(" ,;")) if isinstance(value, str) else value
+    return split_names(value) if isinstance(value, str) else value
 
 
 class Settings(BaseModel):
