@@ -10,7 +10,7 @@ from bci_online.acquisition.channels import is_eeg
 from bci_online.acquisition.presets import UNICORN_EXTRAS
 from bci_online.acquisition.units import parse_unit
 from bci_online.arrays import Floats
-from bci_online.datasets.formats.dialect import Dialect
+from bci_online.datasets.formats.dialect import Dialect, filled_width
 from bci_online.datasets.formats.numbers import is_missing, is_number, parse_clock
 from bci_online.datasets.formats.source import Column
 
@@ -98,7 +98,7 @@ def _labelled(dialect: Dialect) -> Roles:
 def _unlabelled(dialect: Dialect) -> Roles:
     rows = dialect.rows
     width = len(rows[0])
-    filled = max(index for row in rows for index, cell in enumerate(row) if cell.strip()) + 1
+    filled = filled_width(rows)
     values = [_values(dialect, index) for index in range(width)]
     if filled > 3 and np.all((values[filled - 2] > 1e9) & (values[filled - 2] < 1e10)):
         eeg = range(*_BRAINFLOW_EEG.get(filled, (1, filled - 2)))

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from bci_online.acquisition.channels import canonical
 from bci_online.acquisition.source import MAX_COLUMNS
 from bci_online.acquisition.units import parse_unit
 from bci_online.datasets.formats.numbers import Notation, is_missing, is_number
 from bci_online.errors import UserError
 
-# ", " is how the OpenBCI GUI separates numbers that have decimal commas; " " is any white space.
-_SEPARATORS = ("\t", ";", "|", ", ", ",", " ")
+_SEPARATORS = ("\t", ";", "|", ",")
 _NOTHING = re.compile(r"[\s,;|\"'\x1a\0]*")
 _COMMENT = re.compile(r"[\s\"]*(#(?!N/A)|%|//)")
 
@@ -20,6 +20,7 @@ _COMMENT = re.compile(r"[\s\"]*(#(?!N/A)|%|//)")
 @dataclass(frozen=True)
 class Dialect:
     separator: str
+    """A space stands for any white space."""
     notation: Notation
     preamble: str
     header: tuple[str, ...]
@@ -43,6 +44,11 @@ def split(line: str, separator: str) -> list[str]:
 def is_filler(line: str) -> bool:
     """Whether the line is empty or a comment."""
     return bool(_NOTHING.fullmatch(line) or _COMMENT.match(line))
+
+
+def filled_width(rows: Sequence[Sequence[str]]) -> int:
+    """The number of columns, less the empty ones at the end."""
+    return max((n for row in rows for n, cell in enumerate(row, 1) if cell.strip()), default=0)
 
 
 def sniff(lines: Sequence[str]) -> Dialect:
@@ -77,20 +83,22 @@ def sniff(lines: Sequence[str]) -> Dialect:
 
 def _separator(lines: Sequence[str]) -> str:
     """The one under which the most digits are parts of numbers."""
+    text = re.sub(r"\d:\d\d:[\d.]+", "", "\n".join(lines[-2:]))
+    # The OpenBCI GUI writes "0, 1,5, 2,5" where the decimal mark is a comma.
+    if re.search(r"\d,\d+, ", text) and not re.search(r"\d\.\d", text):
+        return ", "
 
     def score(separator: str) -> int:
         if not any(separator in line for line in lines):
-            return -1
-        if separator == ", " and not any(re.search(r"\d,\d+, ", line) for line in lines):
             return -1
         cells = (cell for line in lines for cell in split(line, separator)[: MAX_COLUMNS + 1])
         return sum(sum(map(str.isdigit, cell)) for cell in cells if is_number(cell))
 
     # Spaces also occur within dates and labels, so any other separator comes first.
-    best = max(_SEPARATORS[:-1], key=score)
-    if best == "," and all(re.search(r"\d\s+[+-]?\d", line) for line in lines[-2:]):
-        return max(",", " ", key=score)
-    return best if score(best) > 0 else " "
+    scores = {separator: score(separator) for separator in _SEPARATORS}
+    best = max(scores, key=scores.__getitem__)
+    is_spaced = best == "," and re.search(r'\d"?[ \t]+"?[+-]?\d', text) and score(" ") > scores[","]
+    return " " if is_spaced or scores[best] <= 0 else best
 
 
 def _count_numbers(row: Sequence[str]) -> int:
@@ -123,28 +131,24 @@ def _header(
     """The columns' labels, and how many lines they take."""
     if not above:
         return (), 0
-    width = len(rows[0])
-    filled = max(index for row in rows for index, cell in enumerate(row) if cell.strip()) + 1
+    width, filled = len(rows[0]), filled_width(rows)
     labels = _labels(above[-1], separator)
-    if len(above) > 1 and any(
-        label.isalpha() and parse_unit(label) for label in map(_bare, labels)
-    ):
+    units = [label.strip("()[] ") for label in labels]
+    if any(map(parse_unit, units)) and not re.search(r"\d", above[-1]):
         names, used = _header(above[:-1], separator, rows)
-        if names and not any(re.search(r"\d", label) for label in labels):
-            units = map(_bare, labels + [""] * width)
-            joined = (f"{a} ({b})" if b else a for a, b in zip(names, units, strict=False))
-            return tuple(joined), used + 1
-    while labels and not labels[-1]:
-        labels.pop()
-    is_remark = is_filler(above[-1]) or separator == " " or re.search("[:=]", above[-1])
-    if len(labels) >= filled and (len(labels) <= width or not is_remark):
-        if is_filler(above[-1]) and "=" in above[-1]:
-            return (), 0
+        if names:
+            pairs = zip(names, units + [""] * width, strict=False)
+            return tuple(f"{name} ({unit})" if unit else name for name, unit in pairs), used + 1
+    is_comment = is_filler(above[-1])
+    is_remark = is_comment or separator == " " or bool(re.search("[:=]", above[-1]))
+    fits = filled <= len(labels) <= width or (len(labels) > width and not is_remark)
+    if fits and not (is_comment and "=" in above[-1]):
         return tuple((labels + [""] * width)[:width]), 1
-    if is_remark or 2 * len(labels) <= filled or any(map(is_number, labels)):
-        if len(above) > 1 and is_filler(above[-1]):
-            names, used = _header(above[:-1], separator, rows)
-            return names, used + 1 if names else 0
+    if is_comment:
+        names, used = _header(above[:-1], separator, rows)
+        return names, used + 1 if names else 0
+    is_title = is_remark or len(labels) == 1 or any(map(is_number, labels))
+    if is_title and not any(map(canonical, labels)):
         return (), 0
     raise UserError(
         f"its header has {len(labels)} names, but its rows have {filled} values. "
@@ -153,9 +157,7 @@ def _header(
 
 
 def _labels(line: str, separator: str) -> list[str]:
+    """Up to the last one that is not empty."""
     cells = split(re.sub(r"^\s*(#(?=\s*\w)|%|//)", "", line), separator)
-    return [cell.strip().strip("\"'").strip() for cell in cells]
-
-
-def _bare(label: str) -> str:
-    return label.strip("()[] ")
+    labels = [cell.strip().strip("\"'\u200b").strip() for cell in cells]
+    return labels[: filled_width([labels])]

@@ -1,0 +1,32 @@
+import json
+
+from tests.datasets.writers import eeg, write_edf
+
+
+def test_a_recording_as_json(cli, tmp_path):
+    labels = ["EEG C3-REF", "T5", "EOG"]
+    path = write_edf(tmp_path / "a.edf", eeg(1600), labels, annotations=[(1, 4, "T1")])
+    assert json.loads(cli("info", path, "--json").stdout) == {
+        "kind": "recording",
+        "sfreq": 160,
+        "n_samples": 1600,
+        "duration": 10,
+        "channels": ["C3", "P7"],
+        "events": {"left": 1},
+    }
+
+
+def test_a_table_needs_its_rate_and_may_get_names(cli, tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("10.5,-3.5\n-4.5,12.5\n")
+    refusal = cli("info", path)
+    assert (refusal.returncode, refusal.stderr.count("\n")) == (2, 1)
+    assert "--sfreq" in refusal.stderr
+    assert "No channel names an electrode" in cli("info", path, "--sfreq", 250).stdout
+    assert "2: C3, C4" in cli("info", path, "--sfreq", 250, "--channels", "c3, c4").stdout
+
+
+def test_a_files_text_cannot_drive_the_terminal(cli, tmp_path):
+    path = write_edf(tmp_path / "a.edf", eeg(1600), annotations=[(1, 4, "\x1b[2J[red]")])
+    assert "[2J[red] (1)" in (printed := cli("info", path).stdout)
+    assert "\x1b" not in printed
