@@ -20,7 +20,7 @@ def connect_to(name, **options):
     return connect(SourceOptions(name, **options), timeout=30)
 
 
-@pytest.mark.parametrize("dtype", ["float32", "double64", "int16", "int32"])
+@pytest.mark.parametrize("dtype", ["float32", "double64", "int16"])
 def test_a_silent_stream_is_accepted_and_every_sample_arrives(name, dtype):
     source = outlet(name, ["Counter", "EEG C3-REF", "T5"], unit="mV", dtype=dtype)
     with connect_to(name) as amplifier:

@@ -18,7 +18,7 @@ from bci_online.service.settings import Settings
 from tests.helpers import free_address, wait_for
 
 CAP = PRESETS["unicorn"].electrodes
-SPEED = 12
+SPEED = 24
 
 
 @cache

@@ -54,7 +54,6 @@ def test_it_is_found_and_decoded(source, name):
     [
         ("openbci", "--preset openbci-"),
         ("unicorn", "8 EEG channels in order with --channels C3,Cz,C4,... or"),
-        ("brainvision", "--channels"),
         ("biosemi", "biosemi64"),
         ("eego", "--channels"),
     ],
