@@ -17,8 +17,8 @@ from bci_online.datasets.recording import Recording
 
 _PACKAGE = Path(__file__).parents[1]
 _WITHOUT_BEARING = {"cli", "console", "replay", "service"}
-_LIBRARIES = ("numpy", "scipy", "scikit-learn", "skl2onnx", "onnxruntime", "pywavelets", "torch")
-_sample_digests: WeakKeyDictionary[Recording, str] = WeakKeyDictionary()
+_LIBRARIES = ("numpy", "scipy", "scikit-learn", "onnx", "onnxruntime", "pywavelets", "torch")
+_sample_digests: WeakKeyDictionary[object, dict[int, str]] = WeakKeyDictionary()
 
 
 def fingerprint(*values: object) -> str:
@@ -26,6 +26,17 @@ def fingerprint(*values: object) -> str:
     digest = hashlib.sha256(_environment())
     _ByContent(digest).dump(values)
     return digest.hexdigest()
+
+
+def signal_digest(recording: Recording) -> str:
+    """Covers the rate, the channels and every sample, but not the events."""
+    by_length = _sample_digests.setdefault(recording.read, {})
+    if recording.n_samples not in by_length:
+        digest = hashlib.sha256()
+        for chunk in recording.chunks(600):
+            digest.update(chunk.tobytes())
+        by_length[recording.n_samples] = digest.hexdigest()
+    return repr((float(recording.sfreq), recording.channels, by_length[recording.n_samples]))
 
 
 class _ByContent(pickle.Pickler):
@@ -38,7 +49,7 @@ class _ByContent(pickle.Pickler):
 
     def persistent_id(self, value: Any) -> object:
         if isinstance(value, Recording):
-            return [value.name, value.sfreq, value.channels, value.events, _samples(value)]
+            return [value.name, value.events, signal_digest(value)]
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             return [value.dtype.str, value.shape, hashlib.sha256(value.tobytes()).hexdigest()]
         if isinstance(value, BaseModel):
@@ -77,15 +88,6 @@ def _module(name: str) -> str:
     """Covers scripts and users' own methods, which lie outside the package."""
     source = getattr(sys.modules.get(name), "__file__", None)
     return _file(Path(source)) if source and Path(source).is_file() else ""
-
-
-def _samples(recording: Recording) -> str:
-    if recording not in _sample_digests:
-        digest = hashlib.sha256()
-        for chunk in recording.chunks(600):
-            digest.update(chunk.tobytes())
-        _sample_digests[recording] = digest.hexdigest()
-    return _sample_digests[recording]
 
 
 def _file(path: Path) -> str:

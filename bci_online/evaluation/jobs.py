@@ -40,6 +40,11 @@ class Runner:
         if self.jobs < 1 and self.jobs != -1:
             raise UserError("--jobs takes a number of processes from 1 up, or -1 for one a core.")
 
+    def check(self) -> None:
+        """Fail now if the cluster cannot take jobs."""
+        if self.scheduler is not None:
+            _connect(self.scheduler).close()
+
     def map(
         self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]], label: str = "Jobs"
     ) -> list[T]:

@@ -50,6 +50,14 @@ class Confusion:
         best = np.flatnonzero(probabilities == probabilities.max())
         self.counts[self.classes.index(label), best[0] if len(best) == 1 else -1] += 1
 
+    def __add__(self, other: "Confusion") -> "Confusion":
+        """The sum has the classes of both, since a person or a run may lack one."""
+        total = Confusion(list(dict.fromkeys(self.classes + other.classes)))
+        for part in (self, other):
+            rows = [total.classes.index(label) for label in part.classes]
+            total.counts[np.ix_(rows, [*rows, -1])] += part.counts
+        return total
+
     @property
     def sizes(self) -> Ints:
         return self.counts.sum(axis=1)
@@ -78,6 +86,9 @@ class Tally:
     idle_seconds: float = 0.0
     steps: int = 0
     gated_steps: int = 0
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(**{name: mine + vars(other)[name] for name, mine in vars(self).items()})
 
     def add_run(self, decisions: Decisions, events: Iterable[Event]) -> None:
         """Count a run's left and right trials and its pauses; other events are passed over."""
@@ -132,6 +143,33 @@ class Tally:
             "false_in_idle": _ratio(60 * self.idle_commands, self.idle_seconds),
             "time_to_command": float(np.median(self.hit_delays)) if self.hit_delays else None,
             "gated": _ratio(self.gated_steps, self.steps),
+        }
+
+
+@dataclass
+class Score:
+    """One model's counts on one person."""
+
+    trial_sides: Confusion
+    trial_classes: Confusion
+    streaming: Tally = field(default_factory=Tally)
+
+    def __add__(self, other: "Score") -> "Score":
+        return Score(**{name: mine + vars(other)[name] for name, mine in vars(self).items()})
+
+    def confusion(self) -> dict[str, Confusion]:
+        """The counts behind each accuracy among the measures."""
+        return {
+            "left_right": self.streaming.sides,
+            "three_class": self.streaming.classes,
+            "trial_left_right": self.trial_sides,
+            "trial_classes": self.trial_classes,
+        }
+
+    def measures(self) -> dict[str, float | None]:
+        return self.streaming.measures() | {
+            "trial_left_right": self.trial_sides.accuracy,
+            "trial_classes": self.trial_classes.balanced_accuracy,
         }
 
 

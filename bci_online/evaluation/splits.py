@@ -4,7 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+from bci_online.datasets.events import CLASSES, TASKS
 from bci_online.datasets.person import Person, Run
+from bci_online.datasets.recording import Event
+from bci_online.datasets.splice import excerpt
 from bci_online.errors import UserError
 
 
@@ -89,9 +92,48 @@ class RunWise:
             if len(person.runs) < 2:
                 raise UserError(
                     f"{person.name} has only one run, and a run-wise split needs two or more. "
-                    "Give more files, or score a finished model with --model."
+                    "Give more files, or use --split halves."
                 )
         return [_hold_out(person, [run]) for person in people for run in scored_runs(person)]
+
+
+@dataclass(frozen=True)
+class Halves:
+    """A model a person, trained on the first half of each run and tested on the second."""
+
+    def __str__(self) -> str:
+        return "first half to second half"
+
+    def split(self, people: Sequence[Person]) -> list[Fold]:
+        return [
+            Fold(
+                (replace(person, runs=tuple(_halve(run)[0] for run in person.runs)),),
+                (replace(person, runs=tuple(_halve(run)[1] for run in person.runs)),),
+            )
+            for person in people
+        ]
+
+
+def choose_splitter(name: str | None, people: Sequence[Person], folds: int = 5) -> Splitter:
+    """The splitter of that name; without one, the strictest that these people allow."""
+    splitters: dict[str, Splitter] = {
+        "subjects": SubjectFolds(min(folds, len(people))),
+        "leave-one-out": LeaveOneSubjectOut(),
+        "sessions": SessionToSession(),
+        "runs": RunWise(),
+        "halves": Halves(),
+    }
+    if name is None:
+        runs = people[0].runs
+        if len(people) > 1:
+            name = "subjects"
+        elif len({run.session for run in runs}) > 1:
+            name = "sessions"
+        else:
+            name = "runs" if len(runs) > 1 else "halves"
+    if name not in splitters:
+        raise UserError(f"There is no split {name!r}. The splits are {', '.join(splitters)}.")
+    return splitters[name]
 
 
 def scored_runs(person: Person) -> list[Run]:
@@ -102,3 +144,17 @@ def scored_runs(person: Person) -> list[Run]:
 def _hold_out(person: Person, tested: Sequence[Run]) -> Fold:
     others = tuple(run for run in person.runs if all(run is not test for test in tested))
     return Fold((replace(person, runs=others),), (replace(person, runs=tuple(tested)),))
+
+
+def _halve(run: Run) -> tuple[Run, Run]:
+    """Cut where the middle trial's pause begins, so that no trial lies on both sides."""
+    events: Sequence[Event] = run.recording.events
+    if any(event.label in TASKS for event in events):
+        events = [event for event in events if event.label in CLASSES]
+    trials = [place for place, event in enumerate(events) if event.label != "rest"]
+    if len(trials) < 2:
+        raise UserError(f"{run.recording.name} has too few trials to halve. Leave it out.")
+    middle = trials[len(trials) // 2]
+    cut = events[middle - (events[middle - 1].label == "rest")].onset
+    first, second = excerpt(run.recording, 0, cut), excerpt(run.recording, cut)
+    return replace(run, recording=first), replace(run, recording=second)

@@ -1,0 +1,104 @@
+"""The people whom FILE... or --dataset name, for `train`, `evaluate` and `audit`."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bci_online.acquisition.channels import canonical, clean, find_channels, listed
+from bci_online.cli.options import split_names
+from bci_online.datasets.events import CLASSES
+from bci_online.datasets.files import read_recording
+from bci_online.datasets.people import people_from_files
+from bci_online.datasets.person import Person
+from bci_online.datasets.public import get_dataset, load_people
+from bci_online.errors import UserError
+from bci_online.training.options import Options
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Source:
+    files: list[Path] | None
+    dataset: str | None
+    subjects: list[str] | None
+    data_dir: Path | None
+    sfreq: float | None
+    unit: str | None
+    channels: str | None
+
+    def __post_init__(self) -> None:
+        if bool(self.files) == bool(self.dataset):
+            raise UserError("Give either recordings with cued trials, or --dataset NAME.")
+        if self.files and self.subjects:
+            raise UserError("--subjects chooses from a data set. Leave it out, or give --dataset.")
+        if self.dataset and (self.sfreq or self.unit):
+            raise UserError("--sfreq and --unit describe files. Leave them out.")
+
+    def load(self, options: Options) -> tuple[list[Person], Options]:
+        """The people, with their runs of the chosen classes; and the options, with the channels."""
+        chosen = split_names(self.channels)
+        if self.dataset:
+            people = load_people(self.dataset, self.subjects, self.data_dir)
+        else:
+            # A file given twice would lie on both sides of a split.
+            files = list({path.resolve(): path for path in self.files or []}.values())
+            names = None
+            if chosen and self._need_names(files[0], chosen):
+                names, chosen = chosen, None
+            people = people_from_files(
+                files, sfreq=self.sfreq, channels=names, unit=self.unit, classes=options.classes
+            )
+        people = _with_classes(people, options.classes)
+        if chosen:
+            for person in people:
+                find_channels(chosen, person.runs[0].recording.channels)
+            options = options.but(channels=list(dict.fromkeys(map(clean, chosen))))
+        return people, options
+
+    def summary(self, people: Sequence[Person]) -> str:
+        origin = (
+            get_dataset(self.dataset).name if self.dataset else f"{len(self.files or [])} file(s)"
+        )
+        return f"{origin}, {people[0].name if len(people) == 1 else f'{len(people)} subjects'}"
+
+    def in_full(self, people: Sequence[Person]) -> str:
+        """Every person and file, by which `evaluate --model` knows whom a model has seen."""
+        names = ", ".join(person.name for person in people)
+        if self.dataset:
+            return f"{get_dataset(self.dataset).credit}: {names}"
+        return f"{names} ({', '.join(path.name for path in self.files or [])})"
+
+    def _need_names(self, path: Path, names: Sequence[str]) -> bool:
+        """Whether --channels names the file's channels, rather than choosing among them."""
+        try:
+            present = read_recording(path, sfreq=self.sfreq, unit=self.unit).channels
+        except UserError:
+            return True
+        if {clean(name).casefold() for name in names} <= {name.casefold() for name in present}:
+            return False
+        return "-" in names or len(names) == len(present) or not any(map(canonical, present))
+
+
+def _with_classes(people: Sequence[Person], classes: Sequence[str]) -> list[Person]:
+    labels = {e.label for person in people for run in person.runs for e in run.recording.events}
+    if missing := [name for name in classes if name not in labels]:
+        present = [name for name in CLASSES if name in labels]
+        raise UserError(
+            f"The recordings have no trials of {listed(missing)}. "
+            f"Choose among {listed(present or sorted(labels))} with --classes."
+        )
+    tasks = set(classes) - {"rest"}
+    kept, lacking = [], []
+    for person in people:
+        runs = [run for run in person.runs if any(e.label in tasks for e in run.recording.events)]
+        if tasks <= {event.label for run in runs for event in run.recording.events}:
+            kept.append(replace(person, runs=tuple(runs)))
+        else:
+            lacking.append(person.name)
+    if not kept:
+        raise UserError(f"Nobody has trials of all of {listed(classes)}. Choose other --classes.")
+    if lacking:
+        logger.warning("Left out, for lack of one of %s: %s.", listed(classes), listed(lacking))
+    return kept

@@ -1,0 +1,117 @@
+"""`bci-online evaluate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from bci_online.cli import job_options as job
+from bci_online.cli import options as data
+from bci_online.cli import training_options as training
+from bci_online.errors import UserError
+
+_SHOWN_BY_DEFAULT = ["default", "default-uncalibrated"]
+
+
+def evaluate(
+    files: data.Files = None,
+    dataset: data.Dataset = None,
+    subjects: data.Subjects = None,
+    data_dir: data.DataDir = None,
+    method: training.Methods = None,
+    model: Annotated[
+        Path | None, Option(metavar="FILE", help="Score this finished model, and train nothing.")
+    ] = None,
+    split: training.Split = None,
+    folds: training.Folds = 5,
+    trial_wise: Annotated[
+        bool, Option("--trial-wise", help="Give only the trial-wise scores, which is quicker.")
+    ] = False,
+    false_rate: Annotated[
+        float | None,
+        Option(
+            min=0.1, max=30, metavar="N", help="False commands a minute to accept, as in `run`."
+        ),
+    ] = None,
+    shuffle_labels: Annotated[
+        bool, Option("--shuffle-labels", help="Shuffle the labels: scores should fall to chance.")
+    ] = False,
+    json: training.JsonFile = None,
+    html: Annotated[Path | None, Option(metavar="FILE", help="Also write a report.")] = None,
+    channels: training.Channels = None,
+    classes: training.Classes = None,
+    mapping: training.Map = None,
+    rest_kind: training.RestKind = None,
+    rest_seconds: training.RestSeconds = 60,
+    window: training.Window = None,
+    allow_cue: training.AllowCue = False,
+    band: training.Band = None,
+    schedule: training.Schedule = 1,
+    seed: training.Seed = 0,
+    sfreq: data.Sfreq = None,
+    unit: data.Unit = None,
+    jobs: job.Jobs = 1,
+    scheduler: job.Scheduler = None,
+    cache: job.Cache = True,
+) -> None:
+    """Score methods on people, sessions or runs that they were not trained on.
+
+    With no --method or --model: the default decoder, beside itself without rest calibration.
+    """
+    from bci_online.cli.cohort import Source
+    from bci_online.decoding.model import Model
+    from bci_online.evaluation.comparison import compare_methods, report_on_model
+    from bci_online.evaluation.crossval import Scoring
+    from bci_online.evaluation.jobs import Runner
+    from bci_online.evaluation.splits import choose_splitter
+    from bci_online.evaluation.table import format_report
+    from bci_online.messages import DEFAULT_FALSE_RATE
+    from bci_online.storage import write_whole
+
+    source = Source(files, dataset, subjects, data_dir, sfreq, unit, channels)
+    runner = Runner(jobs, scheduler, cache)
+    scoring = Scoring(not trial_wise, false_rate or DEFAULT_FALSE_RATE)
+    training.check_writable("--json", json, (".json",))
+    training.check_writable("--html", html, (".html", ".htm"))
+    options = training.read_options(
+        classes,
+        mapping,
+        window,
+        band,
+        allow_cue=allow_cue,
+        rest_kind=rest_kind,
+        rest_seconds=rest_seconds,
+        schedule=schedule,
+        shuffle_labels=shuffle_labels,
+        seed=seed,
+    )
+    if model is None:
+        methods = training.method_names(method or _SHOWN_BY_DEFAULT)
+        people, options = source.load(options)
+        splitter = choose_splitter(split, people, folds)
+        report = compare_methods(
+            source.summary(people), methods, people, splitter, options, runner, scoring
+        )
+    else:
+        if method or split or classes or mapping or band:
+            raise UserError(
+                "--model is already trained. Leave out --method, --split, --classes, --map "
+                "and --band."
+            )
+        finished = Model.load(model)
+        tasks = [name for name in finished.info.classes if name != "rest"]
+        # Recordings without pauses still give a left/right score.
+        people, options = source.load(options.but(classes=tasks) if len(tasks) > 1 else options)
+        if options.channels:
+            raise UserError("--model has its own electrodes. Leave out --channels.")
+        report = report_on_model(
+            source.summary(people), finished, model.name, people, options, runner, scoring
+        )
+
+    print(format_report(report))
+    if json:
+        write_whole(json, report.model_dump_json(indent=2).encode(), "the results")
+    if html:
+        from bci_online.evaluation.page import render
+
+        write_whole(html, render(report).encode(), "the report")

@@ -1,0 +1,44 @@
+"""Ways in which what is scored may already be known to the model."""
+
+import re
+from collections.abc import Sequence
+
+from bci_online.acquisition.channels import listed
+from bci_online.datasets.person import Person
+from bci_online.decoding.model import ModelInfo
+from bci_online.evaluation.splits import scored_runs
+
+
+def trained_on(info: ModelInfo, people: Sequence[Person]) -> list[str]:
+    """A caution if the model's `training_data` names any of these people or their recordings."""
+
+    def is_named(name: str) -> bool:
+        return re.search(rf"(?<![^\s(]){re.escape(name)}(?![\w-])", info.training_data) is not None
+
+    known = [
+        person.name
+        for person in people
+        if is_named(person.name) or any(is_named(run.recording.name) for run in person.runs)
+    ]
+    if not known:
+        return []
+    return [
+        f"The model was trained on {listed(known)}, and is scored on them here. These scores "
+        "say nothing of new people, and are too high on any recording that it has seen."
+    ]
+
+
+def rest_warnings(people: Sequence[Person]) -> list[str]:
+    """Says who has no rest block apart from the runs that they are scored on."""
+    borrowed = [
+        person.name
+        for person in people
+        if person.rest is None
+        or any(person.rest.name == f"pauses of {r.recording.name}" for r in scored_runs(person))
+    ]
+    if not borrowed:
+        return []
+    return [
+        f"There is no rest block for {listed(borrowed)}, so signal from a scored run stands in "
+        "for it. That can flatter the scores."
+    ]

@@ -1,0 +1,136 @@
+"""Scores one model on one person, streaming and trial by trial."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bci_online.arrays import Floats
+from bci_online.datasets.person import Person, Run
+from bci_online.datasets.recording import Event
+from bci_online.datasets.splice import excerpt
+from bci_online.decoding.model import Model, ModelInfo
+from bci_online.errors import UserError
+from bci_online.evaluation.metrics import Confusion, Decisions, Score, mean_probabilities
+from bci_online.evaluation.splits import scored_runs
+from bci_online.evaluation.streaming import stream
+from bci_online.evaluation.tracing import trace_once
+from bci_online.messages import COMMANDS, DEFAULT_FALSE_RATE
+from bci_online.training.options import Options
+from bci_online.training.prediction import predict_trials
+from bci_online.training.traces import TracedPerson, Tracer, with_chosen_rest
+from bci_online.training.trials import Trial, find_trials
+
+IDLE_CALIBRATION_SECONDS = 30.0
+_SHORTEST_IDLE_SECONDS = 10.0
+
+
+def score_person(
+    model: Model,
+    person: Person,
+    options: Options,
+    *,
+    streaming: bool = True,
+    false_rate: float = DEFAULT_FALSE_RATE,
+    tracer: Tracer = trace_once,
+) -> Score:
+    """The streaming measures are left out where they would mean nothing, or are not asked for."""
+    traced = _scored_part(tracer(model.info.signal, with_chosen_rest(person, options)))
+    streaming = streaming and _can_stream(model.info, traced)
+    has_memory = model.info.inputs != "window"
+    streams = _stream(model, traced, false_rate) if streaming or has_memory else []
+
+    trials = find_trials(traced, options.but(classes=model.info.classes, shuffle_labels=False))
+    if not trials:
+        raise UserError(
+            f"{person.name} has no trials of {', '.join(model.info.classes)}. "
+            "Leave this person out, or choose other classes."
+        )
+    if has_memory:
+        probabilities = _trial_means(model.info, traced, streams, trials)
+    else:
+        probabilities = predict_trials(model, traced, trials)
+    sides = _confusion(model.info, trials, probabilities, COMMANDS[:2])
+    classes = _confusion(model.info, trials, probabilities, model.info.classes)
+
+    score = Score(sides, classes)
+    if streaming:
+        for run, decisions in zip(traced.person.runs, streams, strict=True):
+            score.streaming.add_run(decisions, _as_served(model.info, run.recording.events))
+        for decisions in _stream_idle(model, person, false_rate):
+            score.streaming.add_idle(decisions)
+    return score
+
+
+def _scored_part(traced: TracedPerson) -> TracedPerson:
+    runs = scored_runs(traced.person)
+    traces = dict(zip(map(id, traced.person.runs), traced.runs, strict=True))
+    person = replace(traced.person, runs=tuple(runs))
+    return TracedPerson(person, traced.rest, tuple(traces[id(run)] for run in runs))
+
+
+def _served(info: ModelInfo) -> dict[str, str]:
+    return {name: info.commands.get(name, name) for name in info.classes}
+
+
+def _can_stream(info: ModelInfo, traced: TracedPerson) -> bool:
+    return not any(run.epoched for run in traced.person.runs) and {"left", "right"} <= set(
+        _served(info).values()
+    )
+
+
+def _as_served(info: ModelInfo, events: Sequence[Event]) -> list[Event]:
+    """Trials under the name of their command, and the pauses."""
+    names = {name: to for name, to in _served(info).items() if to != "rest"} | {"rest": "rest"}
+    return [replace(event, label=names[event.label]) for event in events if event.label in names]
+
+
+def _stream(model: Model, traced: TracedPerson, false_rate: float) -> list[Decisions]:
+    rest = traced.rest_or_stand_in()
+    if not rest.usable.any():
+        raise UserError(
+            f"{traced.person.name} has no clean signal to calibrate on. "
+            "Choose other --channels, or leave this person out."
+        )
+    return stream(model, rest, traced.runs, false_rate)
+
+
+def _stream_idle(model: Model, person: Person, false_rate: float) -> Iterator[Decisions]:
+    """Calibrate on the start of the eyes-open block; then its remainder, then closed eyes."""
+    opened = person.rest_blocks.get("eyes-open")
+    if opened is None or opened.duration < IDLE_CALIBRATION_SECONDS + _SHORTEST_IDLE_SECONDS:
+        return
+    idle = [excerpt(opened, IDLE_CALIBRATION_SECONDS), person.rest_blocks.get("eyes-closed")]
+    runs = tuple(Run(recording) for recording in idle if recording)
+    rest = excerpt(opened, 0, IDLE_CALIBRATION_SECONDS)
+    traced = trace_once(model.info.signal, Person(person.name, runs, rest))
+    if traced.rest is not None and traced.rest.usable.any():
+        yield from stream(model, traced.rest, traced.runs, false_rate)
+
+
+def _trial_means(
+    info: ModelInfo, traced: TracedPerson, streams: Sequence[Decisions], trials: Sequence[Trial]
+) -> Floats:
+    """(n_trials, n_classes): the streamed probabilities, averaged over each trial's windows."""
+    means = np.full((len(trials), len(COMMANDS)), np.nan)
+    for row, trial in zip(means, trials, strict=True):
+        if len(trial.steps):
+            start, stop = traced.runs[trial.run].times[trial.steps[[0, -1]]]
+            row[:] = mean_probabilities(streams[trial.run], start, stop)
+    columns = dict(zip(map(str, COMMANDS), means.T, strict=True))
+    return np.column_stack([columns[command] for command in _served(info).values()])
+
+
+def _confusion(
+    info: ModelInfo, trials: Sequence[Trial], probabilities: Floats, among: Sequence[str]
+) -> Confusion:
+    """A choice among those of the classes that this person has trials of, if two or more."""
+    present = [name for name in among if any(trial.label == name for trial in trials)]
+    if len(present) < 2:
+        return Confusion(among)
+    confusion = Confusion(present)
+    columns = [info.classes.index(name) for name in present]
+    for trial, row in zip(trials, probabilities[:, columns], strict=True):
+        if trial.label in present:
+            confusion.add(trial.label, row)
+    return confusion
