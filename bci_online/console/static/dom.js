@@ -30,7 +30,7 @@ export function bar(name, share) {
 }
 
 export function sentence(words) {
-  return words ? words[0].toUpperCase() + words.slice(1) : "";
+  return words ? words[0].toUpperCase() + words.slice(1).replaceAll("`", "") : "";
 }
 
 let toastTimer;

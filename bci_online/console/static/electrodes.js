@@ -102,7 +102,9 @@ function judge(flowing, known, { used, unused }) {
   if (!flowing) return ["", "No signal to check", "Connect the amplifier first."];
   if (!known) return ["", "Measuring…", "This takes two seconds."];
   if (used.length) return ["noisy", few(used), "Part the hair, add gel and check the lead. Then start a new rest block."];
-  const advice = "Start a new rest block if the cap was touched, or the person was not at rest.";
+  const advice = live.status?.rest
+    ? "A rest block is running. Start a new one unless the person is already at rest."
+    : "A rest block is done. Start a new one if the cap moved, or the person did.";
   if (unused.length) return ["good", "✓ The electrodes in use are good", `Not in use: ${few(unused)}.`];
   return ["good", "✓ All electrodes are good", advice];
 }
@@ -132,9 +134,9 @@ on("quality", (news) => {
   problems = news.problems;
   const { frequencies, decibels, channels } = news.spectrum;
   drawSpectrum(() => [frequencies, decibels[0], decibels.at(-1)]);
-  const keys = channels.map((name, index) => element("span", `${index ? "╍╍" : "━━"} ${name}  `));
+  const keys = channels.map((name, index) => element("span", `${index ? "╍╍" : "━━"} ${name}`));
   keys.forEach((key, index) => (key.dataset.command = index ? "right" : "left"));
-  $("spectrum-key").replaceChildren(...keys, " a bump near 10 Hz is good; a spike at 50 or 60 Hz is mains hum");
+  $("spectrum-key").replaceChildren(...keys);
 });
 
 setInterval(showQuality, 250);

@@ -42,8 +42,7 @@ function lead() {
   if (!message || !status) return;
   const wasCalibrated = calibrated;
   const connected = Boolean(status.stream);
-  if (status.rest || message.state === "waiting") calibrated = false;
-  else if (["decoding", "paused"].includes(status.message.state) && connected) calibrated = true;
+  calibrated = Boolean(status.model) && !status.rest;
 
   if (connected && (!placed || (step === "connect" && !wasConnected))) {
     go(calibrated ? "try" : live.simulated ? "rest" : "electrodes");
@@ -72,6 +71,8 @@ function showConnection() {
   const { stream, model, recording, notices = [], model_channels: used = [] } = live.status ?? {};
   $("simulated").hidden = !live.simulated;
   $("recording").hidden = !(recording && live.message);
+  $("notice-count").hidden = !notices.length;
+  say("notice-count", `${notices.length} ${notices.length === 1 ? "notice" : "notices"}`);
   $("to-electrodes").disabled = !stream;
   say("source", stream ? `${stream.name} · ${stream.channels.length} channels · ${stream.sfreq} Hz` : "");
   const facts = Object.entries({
@@ -83,18 +84,17 @@ function showConnection() {
   }).filter(([, value]) => value);
   if (shownFacts === (shownFacts = JSON.stringify([facts, notices]))) return;
   $("facts").replaceChildren(...facts.flatMap(([name, value]) => [element("dt", name), element("dd", value)]));
-  $("notices").replaceChildren(...notices.map((notice) => element("li", notice)));
+  $("notices").replaceChildren(...notices.map((notice) => element("li", sentence(notice))));
 }
 
 function showRest() {
   const rest = live.message && live.status?.rest;
   const idle = calibrated ? "The rest block is done" : "Waiting for signal";
-  say("countdown", rest ? `${Math.max(0, Math.ceil(rest.total - rest.elapsed))} s left` : idle);
+  say("countdown", rest ? `${Math.max(0, Math.ceil(rest.total - rest.elapsed))} s to go` : idle);
   $("rest-progress").value = rest ? rest.elapsed / rest.total : 0;
   $("rest-progress").hidden = !rest;
   $("repeat-rest").hidden = Boolean(rest) || !calibrated;
   $("keep-rest").hidden = !(rest || calibrated);
-  say("keep-rest", rest ? "Go on with this one" : "Keep the last one");
   for (const id of ["start-rest", "repeat-rest"]) {
     say(id, rest || calibrated ? "Start a new rest block" : "Start the rest block");
   }

@@ -22,6 +22,7 @@ function receive({ kind, ...news }) {
   if (kind === "hello") live.simulated = news.simulated;
   if (kind === "status") {
     live.status = news.status;
+    live.simulated ||= /^simulated/i.test(live.status.stream?.name);
     tell("change");
   }
   tell(kind, news);
