@@ -52,8 +52,8 @@ class Amplifier:
         self._clock.correction = clock_correction(inlet, host, timeout=2.0) or 0.0
         self._correct_at = 0.0
 
-        # pylsl's pull_chunk allocates and joins arrays at every call, which takes several times
-        # as long as liblsl's own work. So the buffers and the arguments are made once.
+        # pylsl's pull_chunk allocates and joins arrays at every call, between a sample and its
+        # command. So liblsl is called directly, with buffers and arguments that are made once.
         wide = inlet.channel_format in (pylsl.cf_double64, pylsl.cf_int32, pylsl.cf_int64)
         rows = _PULL_VALUES // len(self.labels)
         self._samples = np.zeros((rows, len(self.labels)), np.float64 if wide else np.float32)

@@ -49,7 +49,8 @@ class Description:
 
     def __str__(self) -> str:
         rate = f"{self.sfreq:g} Hz" if self.sfreq else "irregular"
-        return f"{self.name!r} ({self.kind or 'no type'}, {self.n_columns} channels, {rate})"
+        size = "1 channel" if self.n_columns == 1 else f"{self.n_columns} channels"
+        return f"{self.name!r} ({self.kind or 'no type'}, {size}, {rate})"
 
 
 def printable(text: str) -> str:

@@ -28,7 +28,8 @@ class Layout:
 
 def is_eeg_stream(stream: Description) -> bool:
     """Whether it is a candidate when the user names no stream."""
-    return stream.kind.lower() in ("eeg", "exg") or _is_combined_unicorn(stream)
+    named_so = stream.sfreq > 0 and stream.name.endswith(("-EEG", "_EEG"))
+    return stream.kind.lower() in ("eeg", "exg") or named_so or _is_combined_unicorn(stream)
 
 
 def check_limits(stream: Description) -> None:
@@ -147,7 +148,7 @@ def _ask_for_names(stream: Description, columns: list[Column]) -> str:
     elif _is_combined_unicorn(stream) or stream.name.startswith("UN-"):
         fitting = ["unicorn"]
     else:
-        fitting = _presets_of_size(len(labels))
+        fitting = [n for n in _presets_of_size(len(labels)) if not PRESETS[n].sockets]
     said = f"labels ({listed(labels, 3)}) that name no electrodes" if any(labels) else "no labels"
     return (
         f"The stream {stream.name!r} has {said}, and positions are never guessed. "

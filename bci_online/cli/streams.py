@@ -103,4 +103,4 @@ def _as_text(report: "Survey") -> str:
 def _size(microvolts: float | None) -> str:
     if microvolts is None:
         return "-"
-    return f"{microvolts:.0f}" if 10 <= microvolts < 1e5 else f"{microvolts:.2g}"
+    return f"{microvolts:.0f}" if 1 <= microvolts < 1e5 else f"{microvolts:.2g}"

@@ -49,10 +49,10 @@ def survey(found: Found, options: SourceOptions, model: Model | None = None) -> 
         status = amplifier.status
         if len(samples) > 1:
             eeg = samples[:, status.columns].astype(np.float64) * status.microvolts_per_unit
-            report.channels = _channel_reports(eeg, status.channels, status.sfreq)
             correction = scale_correction(eeg, status.sfreq)
+            report.channels = _channel_reports(eeg * correction, status.channels, status.sfreq)
             if notice := unit_notice(status.microvolts_per_unit, correction):
-                report.notices.append(f"{notice} Decisions do not depend on it.")
+                report.notices.append(f"{notice} They are shown so. Decisions do not depend on it.")
         _fit_model(report, status.channels, model)
         report.obstacle = _timing_obstacle(report.measured_sfreq, status.sfreq)
     except (UserError, StreamLost) as error:

@@ -98,3 +98,13 @@ def test_unix_time_is_brought_to_the_lsl_clock(name):
         source.push_sample([1, 2], time.time())
         _, stamps = pull_at_least(amplifier, 1)
     assert before - 1e-3 <= stamps[0] <= pylsl.local_clock() + 1e-3
+
+
+def test_another_hosts_stamps_are_corrected(name, monkeypatch):
+    monkeypatch.setattr("socket.gethostname", lambda: "elsewhere")
+    monkeypatch.setattr(pylsl.StreamInlet, "time_correction", lambda *_: -0.125)
+    source = outlet(name)
+    with connect_to(name) as amplifier:
+        assert source.wait_for_consumers(30)
+        source.push_sample([1, 2], stamp := pylsl.local_clock())
+        assert pull_at_least(amplifier, 1)[1][0] == pytest.approx(stamp - 0.125, abs=1e-6)
