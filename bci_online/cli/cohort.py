@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from bci_online.acquisition.channels import canonical, clean, find_channels, listed
-from bci_online.cli.options import split_names
+from bci_online.acquisition.channels import canonical, clean, find_channels, listed, split_names
+from bci_online.acquisition.presets import PRESETS
 from bci_online.datasets.events import CLASSES
 from bci_online.datasets.files import read_recording
 from bci_online.datasets.people import people_from_files
@@ -72,6 +72,8 @@ class Source:
 
     def _need_names(self, path: Path, names: Sequence[str]) -> bool:
         """Whether --channels names the file's channels, rather than choosing among them."""
+        if len(names) == 1 and names[0].lower() in PRESETS:
+            return True
         try:
             present = read_recording(path, sfreq=self.sfreq, unit=self.unit).channels
         except UserError:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from bci_online.cli.options import split_names
+from bci_online.acquisition.channels import split_names
 from bci_online.errors import UserError
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ Channels = Annotated[
         "--channels",
         "A,B,...",
         "The electrodes to use. For files that name no electrodes: each channel's name in order, "
-        "with - to leave one out.",
+        "with - to leave one out, or a preset.",
     ),
 ]
 Classes = Annotated[

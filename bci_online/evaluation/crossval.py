@@ -1,6 +1,6 @@
 """Trains a method on each fold and scores it on the rest, one job a fold."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bci_online.datasets.person import Person
@@ -15,6 +15,7 @@ from bci_online.evaluation.splits import Fold, Splitter
 from bci_online.evaluation.tracing import trace_once
 from bci_online.messages import DEFAULT_FALSE_RATE
 from bci_online.training.options import Options
+from bci_online.training.recipe import Recipe
 from bci_online.training.registry import get_method
 from bci_online.training.traces import Tracer
 
@@ -33,11 +34,12 @@ class Scoring:
 @dataclass(frozen=True)
 class _Outcome:
     scores: list[tuple[str, Score]]
+    channels: tuple[str, ...]
     cautions: tuple[str, ...]
 
 
 def cross_validate(
-    method: str,
+    method: str | Recipe,
     people: Sequence[Person],
     splitter: Splitter,
     options: Options,
@@ -46,7 +48,8 @@ def cross_validate(
 ) -> Result:
     people, options = _labelled(people, options)
     calls = [(method, fold, options, scoring) for fold in splitter.split(people)]
-    return _merge(method, people, runner.map(_run_fold, calls, method))
+    name = method if isinstance(method, str) else method.name
+    return _merge(name, people, runner.map(_run_fold, calls, name))
 
 
 def score_model(
@@ -62,6 +65,7 @@ def score_model(
     calls = [(model, person, options, scoring) for person in people]
     outcome = _Outcome(
         [(p.name, s) for p, s in zip(people, runner.map(_score, calls, name), strict=True)],
+        model.info.signal.channels,
         (*trained_on(model.info, people), *model.info.cautions),
     )
     return _merge(name, people, [outcome])
@@ -77,17 +81,21 @@ def _score(model: Model, person: Person, options: Options, scoring: Scoring) -> 
     return scoring(model, person, options)
 
 
-def _run_fold(method: str, fold: Fold, options: Options, scoring: Scoring) -> _Outcome:
-    model = get_method(method).fit(fold.train, options, scoring.tracer)
+def _run_fold(method: str | Recipe, fold: Fold, options: Options, scoring: Scoring) -> _Outcome:
+    fitter = get_method(method) if isinstance(method, str) else method
+    model = fitter.fit(fold.train, options, scoring.tracer)
     scores = [(person.name, scoring(model, person, options)) for person in fold.test]
-    return _Outcome(scores, model.info.cautions)
+    return _Outcome(scores, model.info.signal.channels, model.info.cautions)
 
 
-def _merge(method: str, people: Sequence[Person], outcomes: Iterable[_Outcome]) -> Result:
+def _merge(method: str, people: Sequence[Person], outcomes: Sequence[_Outcome]) -> Result:
     scores: dict[str, Score] = {}
-    cautions: dict[str, None] = {}
     for outcome in outcomes:
-        cautions |= dict.fromkeys(outcome.cautions)
         for name, score in outcome.scores:
             scores[name] = scores[name] + score if name in scores else score
-    return Result.of(method, {person.name: scores[person.name] for person in people}, [*cautions])
+    return Result.of(
+        method,
+        {person.name: scores[person.name] for person in people},
+        channels=dict.fromkeys(name for outcome in outcomes for name in outcome.channels),
+        cautions=dict.fromkeys(text for outcome in outcomes for text in outcome.cautions),
+    )

@@ -106,7 +106,7 @@ class Tally:
         """Count a recording in which the person meant nothing."""
         if len(decisions.times) > 1:
             self.idle_commands += len(decisions.onsets())
-            self.idle_seconds += len(decisions.times) * float(np.median(np.diff(decisions.times)))
+            self.idle_seconds += len(decisions.times) * float(np.diff(decisions.times).mean())
 
     def _add_trial(self, decisions: Decisions, cue: Event, delays: Floats, commands: Ints) -> None:
         mean = mean_probabilities(decisions, *(cue.onset + edge for edge in ACCURACY_SECONDS))

@@ -1,6 +1,6 @@
 """The outcome of an evaluation, in the form that is stored as JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from operator import add
@@ -33,7 +33,8 @@ class Measure:
     def show_estimate(self, mean: Estimate | None) -> str:
         if mean is None or mean.low is None:
             return self.show(mean.mean if mean else None)
-        return f"{self.show(mean.mean)} ({self.show(mean.low)}-{self.show(mean.high)})"
+        to = " to " if mean.low < 0 else "-"
+        return f"{self.show(mean.mean)} ({self.show(mean.low)}{to}{self.show(mean.high)})"
 
 
 MEASURES = {
@@ -77,10 +78,17 @@ class Result(BaseModel):
     confusion: dict[str, Matrix]
     """Summed over the subjects."""
     subjects: dict[str, Subject]
+    channels: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, method: str, scores: Mapping[str, Score], cautions: Sequence[str] = ()) -> "Result":
+    def of(
+        cls,
+        method: str,
+        scores: Mapping[str, Score],
+        channels: Iterable[str],
+        cautions: Iterable[str],
+    ) -> "Result":
         subjects = {
             name: Subject(measures=score.measures(), confusion=_matrices(score))
             for name, score in scores.items()
@@ -97,6 +105,7 @@ class Result(BaseModel):
             mean=mean,
             confusion=_matrices(reduce(add, scores.values())),
             subjects=subjects,
+            channels=tuple(channels),
             cautions=tuple(cautions),
         )
 

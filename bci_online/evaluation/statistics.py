@@ -19,8 +19,10 @@ class Estimate:
     n: int
 
 
-def estimate(values: Iterable[float | None], most: float = np.inf) -> Estimate | None:
-    """Student's interval, cut to the range 0 to `most`. People without a value are left out."""
+def estimate(
+    values: Iterable[float | None], least: float = 0.0, most: float = np.inf
+) -> Estimate | None:
+    """Student's interval, cut to the possible range. People without a value are left out."""
     known = np.array([value for value in values if value is not None], dtype=float)
     if not len(known):
         return None
@@ -28,7 +30,7 @@ def estimate(values: Iterable[float | None], most: float = np.inf) -> Estimate |
     if len(known) == 1:
         return Estimate(mean, None, None, 1)
     margin = float(stats.t.ppf(0.975, len(known) - 1) * stats.sem(known))
-    return Estimate(mean, max(mean - margin, 0.0), min(mean + margin, most), len(known))
+    return Estimate(mean, max(mean - margin, least), min(mean + margin, most), len(known))
 
 
 def balanced_chance_bound(class_sizes: Iterable[int]) -> float:

@@ -1,0 +1,90 @@
+"""`bci-online train`."""
+
+import logging
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from bci_online.cli import options as data
+from bci_online.cli import training_options as training
+from bci_online.errors import UserError
+
+logger = logging.getLogger(__name__)
+
+
+def train(
+    out: Annotated[Path, Option(metavar="FILE.onnx", help="Where to write the model.")],
+    files: data.Files = None,
+    dataset: data.Dataset = None,
+    subjects: data.Subjects = None,
+    data_dir: data.DataDir = None,
+    method: Annotated[str, Option(metavar="NAME", help="The method to train.")] = "default",
+    channels: training.Channels = None,
+    classes: training.Classes = None,
+    mapping: training.Map = None,
+    rest_kind: training.RestKind = None,
+    rest_seconds: training.RestSeconds = 60,
+    window: training.Window = None,
+    allow_cue: training.AllowCue = False,
+    band: training.Band = None,
+    schedule: training.Schedule = 1,
+    seed: training.Seed = 0,
+    sfreq: data.Sfreq = None,
+    unit: data.Unit = None,
+) -> None:
+    """Train a model that `run` can serve, from a data set or from recordings with cued trials.
+
+    A file with no trial in it is the person's rest block. One person and the default method
+    give a personal model, with a verdict on whether the person has control.
+    """
+    from bci_online.cli.cohort import Source
+    from bci_online.decoding.decoder import make_decoder
+    from bci_online.evaluation.table import printable
+    from bci_online.training.registry import get_method
+
+    source = Source(files, dataset, subjects, data_dir, sfreq, unit, channels)
+    training.check_writable("--out", out, (".onnx",))
+    method = method.strip().lower()
+    fitter = get_method(method)
+    people, options = source.load(
+        training.read_options(
+            classes,
+            mapping,
+            window,
+            band,
+            allow_cue=allow_cue,
+            rest_kind=rest_kind,
+            rest_seconds=rest_seconds,
+            schedule=schedule,
+            seed=seed,
+        )
+    )
+
+    logger.info("Training %s on %s.", method, printable(source.summary(people)))
+    verdict = None
+    origin = source.in_full(people)
+    if method == "default" and len(people) == 1:
+        from bci_online.training.personal import train_personal
+
+        model, verdict = train_personal(people[0], options)
+        origin = f"{model.info.training_data}; own recordings: {origin}"
+    else:
+        model = fitter.fit(people, options)
+    model = model.with_info(name=out.stem, training_data=origin)
+    model.save(out)
+
+    info = model.info
+    classes = ", ".join(
+        f"{name} as {info.commands[name]}" if name in info.commands else name
+        for name in info.classes
+    )
+    print(printable(f"Wrote {out}: {method}, {len(info.signal.channels)} channels; {classes}."))
+    if verdict:
+        print(verdict.summary)
+    for caution in info.cautions:
+        logger.warning("Caution: %s", caution)
+    try:
+        make_decoder(model)
+    except UserError as error:
+        logger.warning("`run` cannot serve it: %s", error)

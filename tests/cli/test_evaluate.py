@@ -1,0 +1,94 @@
+import json
+import shutil
+
+import pytest
+
+from tests.evaluation.cohorts import save_person, simulated_person
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    return save_person(simulated_person(0), tmp_path_factory.mktemp("person"))
+
+
+def test_one_run_is_halved_and_a_second_call_comes_from_the_cache(cli, files, tmp_path, caplog):
+    arguments = "evaluate", *files, "--method", "csp-lda,rest-ratio-lda", "--channels", "c3,CZ,C4"
+    first = cli(*arguments, "--json", tmp_path / "scores.json")
+    assert first.returncode == 0, first.stderr
+    assert "first half to second half" in first.stdout
+    results = json.loads((tmp_path / "scores.json").read_text())["results"]
+    assert [result["channels"] for result in results] == [["C3", "Cz", "C4"]] * 2
+    best, second = (result["mean"]["three_class"]["mean"] for result in results)
+    assert best >= second
+    assert best > results[0]["confusion"]["three_class"]["chance_bound"]
+    assert sum(map(sum, results[0]["confusion"]["left_right"]["counts"])) == 8
+
+    assert cli(*arguments).stdout == first.stdout
+    assert "1 of 1 from the cache" in caplog.text
+
+
+def test_a_finished_model_warns_only_on_its_own_people(cli, files, tmp_path):
+    model = tmp_path / "mine.onnx"
+    assert cli("train", *files, "--method", "rest-ratio-lda", "--out", model).returncode == 0
+    assert "was trained on P0" in cli("evaluate", *files, "--model", model).stdout
+    other = cli("evaluate", *save_person(simulated_person(1), tmp_path), "--model", model)
+    assert "mine.onnx" in other.stdout
+    assert "was trained on" not in other.stdout
+
+
+def test_epochs_are_scored_trial_wise_from_session_to_session(cli, real_data):
+    data = "--dataset", "bci-iv-2b-epochs", "--data-dir", real_data, "--subject", 4
+    done = cli("evaluate", *data, "--method", "csp-lda", "--classes", "left,right")
+    assert "session to session" in done.stdout, done.stderr
+    assert "Hits" not in done.stdout
+    row = next(line for line in done.stdout.splitlines() if line.startswith("csp-lda"))
+    assert float(row.split()[1]) > 70
+
+
+def test_the_report_needs_no_other_file_and_keeps_names_as_text(cli, tmp_path):
+    name = "&lt;i&gt; $x^$ {{7+7}}"
+    files = save_person(simulated_person(0), tmp_path, stem=name)
+    report = tmp_path / "report.html"
+    done = cli("evaluate", *files, "--method", "rest-ratio-lda", "--html", report)
+    assert name in done.stdout, done.stderr
+    assert "&amp;lt;i&amp;gt; $x^$ {{7+7}}" in report.read_text("utf-8")
+
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("needs Chromium")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=chromium)
+        page, requests = browser.new_page(), []
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(report.as_uri())
+        assert requests == [report.as_uri()]
+        assert name in page.inner_text("details")
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True, True]
+        assert page.locator("table.confusion").count() == 4
+        browser.close()
+
+
+def test_the_audit_of_files(cli, files, tmp_path):
+    done = cli("audit", *files, "--method", "rest-ratio-lda", "--json", tmp_path / "audit.json")
+    assert "Eyes alone (F7, F8)" in done.stdout, done.stderr
+    (found,) = json.loads((tmp_path / "audit.json").read_text())["methods"]
+    assert abs(found["from_gaze"]["trial_left_right"]["mean"]) < 0.15
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--method", "magic"], "There is no method 'magic'"),
+        (["--split", "random"], "The splits are"),
+        (["--split", "subjects"], "needs two people"),
+        (["--split", "sessions"], "only one session"),
+        (["--dataset", "physionet"], "either"),
+        (["--model", "a.onnx", "--method", "csp-lda"], "already trained"),
+        (["--html", "no/such/folder/report.html"], "Cannot write"),
+        (["--jobs", "0"], "--jobs"),
+    ],
+)
+def test_a_mistake_is_one_message(cli, files, arguments, message):
+    done = cli("evaluate", *files, *arguments)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert message in done.stderr
