@@ -27,8 +27,12 @@ METHODS = by_name(
     Recipe("fft-svm", _SIGNAL, rhythm_amplitudes, one_versus_one(_SVM)),
     Recipe("csp-nn", _SIGNAL, covariances, chain(_CSP, _DENSE)),
     Recipe("fft-nn", _SIGNAL, rhythm_amplitudes, _DENSE),
-    Recipe("cnn-1d", _SIGNAL, waveforms, chain(unit_amplitude, Network("cnn_1d"))),
-    Recipe("cnn-2d", _SIGNAL, waveforms, chain(unit_amplitude, Network("cnn_2d"))),
+    Recipe(
+        "cnn-1d", _SIGNAL, waveforms, chain(unit_amplitude, Network("cnn_1d", learning_rate=0.01))
+    ),
+    Recipe(
+        "cnn-2d", _SIGNAL, waveforms, chain(unit_amplitude, Network("cnn_2d", learning_rate=0.01))
+    ),
 )
 
 CSP_SVM = Recipe("csp-svm", _SIGNAL, covariances, one_versus_one(chain(_CSP, _SVM)))

@@ -14,10 +14,10 @@ from bci_online.training.networks.layers import (
 
 
 def eegnet(n_signals: int, n_times: int) -> list[nn.Module]:
-    """EEGNet-8,2 (Lawhern et al. 2018)."""
+    """EEGNet-8,2 (Lawhern et al. 2018), whose first kernels last half a second at 80 Hz."""
     return [
         Reshape(1, n_signals, n_times),
-        nn.Conv2d(1, 8, (1, 64), padding=(0, 32), bias=False),
+        nn.Conv2d(1, 8, (1, 40), padding=(0, 20), bias=False),
         nn.BatchNorm2d(8),
         MaxNormConv(8, 16, (n_signals, 1), groups=8, bias=False),
         nn.BatchNorm2d(16),
@@ -79,7 +79,7 @@ def _convolutions(n_planes: int, n_kernels: int, height: int) -> list[nn.Module]
         return [convolution, norm, FractionalMaxPool(), nn.Softplus()]
 
     return [
-        *block(nn.Conv2d(n_planes, n_kernels, (1, 25), stride=(1, 2), padding=(0, 12))),
+        *block(nn.Conv2d(n_planes, n_kernels, (1, 25), stride=(1, 4), padding=(0, 12))),
         *block(nn.Conv2d(n_kernels, 16, (height, 5), padding=(0, 2))),
         MeanOverTime(),
         nn.Flatten(),

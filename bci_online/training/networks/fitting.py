@@ -37,7 +37,9 @@ def fit_network(settings: Network, examples: Examples) -> Transform:
 def _build(architecture: str, examples: Examples) -> nn.Sequential:
     network = nn.Sequential(*getattr(architectures, architecture)(*examples.inputs.shape[1:]))
     n_features = _scores(network, _tensor(examples.inputs[:1])).shape[1]
-    return network.append(nn.Linear(n_features, len(examples.classes)))
+    network.append(nn.Linear(n_features, len(examples.classes)))
+    # Small convolutions are a quarter faster in this layout.
+    return network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
 
 def _train(network: nn.Sequential, settings: Network, examples: Examples) -> None:
@@ -78,8 +80,8 @@ def _train(network: nn.Sequential, settings: Network, examples: Examples) -> Non
 def _optimiser(network: nn.Module, settings: Network) -> torch.optim.Optimizer:
     weights, decay = network.parameters(), settings.weight_decay
     if settings.optimiser == "sgd":
-        return torch.optim.SGD(weights, momentum=0.9, weight_decay=decay, fused=True)
-    return torch.optim.Adam(weights, weight_decay=decay, fused=True)
+        return torch.optim.SGD(weights, momentum=0.9, weight_decay=decay, foreach=True)
+    return torch.optim.Adam(weights, weight_decay=decay, foreach=True)
 
 
 def _validation_trials(examples: Examples, rng: np.random.Generator) -> Bools:

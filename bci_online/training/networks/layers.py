@@ -29,16 +29,16 @@ class FractionalMaxPool(nn.Module):
     """Shrinks time by √2, with regions that are random in training and fixed afterwards."""
 
     def starts(self, n_times: int) -> Ints:
-        """The first sample of each region of two."""
-        phase = float(torch.rand(())) if self.training else 0.5
+        """The first sample of each fixed region of two."""
         n_regions = max(1, int((n_times - 1) / math.sqrt(2)))
-        return ((np.arange(n_regions) + phase) * (n_times - 1) / n_regions).astype(np.int64)
+        return ((np.arange(n_regions) + 0.5) * (n_times - 1) / n_regions).astype(np.int64)
 
     def forward(self, inputs: torch.Tensor) -> torch.Tensor:
-        n_times = inputs.shape[-1]
-        pairs = nn.functional.max_pool1d(inputs.reshape(len(inputs), -1, n_times), 2, stride=1)
-        starts = torch.from_numpy(self.starts(n_times)).expand(*pairs.shape[:2], -1)
-        return pairs.gather(-1, starts).reshape(*inputs.shape[:-1], -1)
+        starts = torch.from_numpy(self.starts(inputs.shape[-1]))
+        if self.training:
+            size = inputs.shape[-2], len(starts)
+            return nn.functional.fractional_max_pool2d(inputs, (1, 2), size)
+        return torch.maximum(inputs[..., starts], inputs[..., starts + 1])
 
 
 class LastState(nn.Module):

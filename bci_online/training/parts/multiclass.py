@@ -31,7 +31,7 @@ def one_versus_rest(binary: Part) -> Part:
 
 def one_versus_one(binary: Part) -> Part:
     def fit(examples: Examples) -> Transform:
-        duels = _duels(binary, examples)
+        duels = fit_duels(binary, examples)
         return lambda inputs: _coupled(duels(inputs))
 
     return _unless_binary(binary, fit)
@@ -41,7 +41,7 @@ def hierarchy(binary: Part) -> Part:
     """One-versus-rest, with one-versus-one to settle conflicts."""
 
     def fit(examples: Examples) -> Transform:
-        claims, duels = _claims(binary, examples), _duels(binary, examples)
+        claims, duels = _claims(binary, examples), fit_duels(binary, examples)
         return lambda inputs: settle_claims(claims(inputs), duels(inputs))
 
     return _unless_binary(binary, fit)
@@ -59,7 +59,7 @@ def tree(binary: Part) -> Part:
             )
         rest = classes.index("rest")
         left, right = sorted(set(range(3)) - {rest}, key=classes.__getitem__)
-        duels = _duels(binary, examples)
+        duels = fit_duels(binary, examples)
         return lambda inputs: descend_tree(duels(inputs), left, right, rest)
 
     return _unless_binary(binary, fit)
@@ -99,7 +99,7 @@ def _claims(binary: Part, examples: Examples) -> Transform:
     return lambda inputs: both(inputs).take(2 * np.arange(len(examples.classes)), axis=1)
 
 
-def _duels(binary: Part, examples: Examples) -> Transform:
+def fit_duels(binary: Part, examples: Examples) -> Transform:
     """To (n, k, k): how likely the row's class is against the column's; 0.5 on the diagonal."""
     n_classes = len(examples.classes)
     pairs = list(combinations(range(n_classes), 2))

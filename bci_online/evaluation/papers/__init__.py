@@ -1,0 +1,1 @@
+"""The protocols of the five papers whose methods `training.methods` holds."""

@@ -1,0 +1,91 @@
+"""Trials as the papers take them: one window each, at exact times, with no quality gate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bci_online.acquisition.channels import find_channels
+from bci_online.arrays import Floats, Ints
+from bci_online.datasets.person import Person
+from bci_online.datasets.recording import Recording
+from bci_online.errors import UserError
+from bci_online.preprocessing.pipeline import Preprocessor
+from bci_online.preprocessing.resample import Resampler
+from bci_online.preprocessing.spec import SignalSpec
+from bci_online.training.parts.part import Examples
+
+_PADDING_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Epochs:
+    """One person's trials."""
+
+    windows: Floats
+    """(n_trials, n_bands, n_channels, n_times)"""
+    labels: Ints
+    sfreq: float
+    start: float
+    """Seconds from the cue to the first sample."""
+
+    def between(self, start: float, stop: float) -> Floats:
+        first = round((start - self.start) * self.sfreq)
+        return self.windows[..., first : first + round((stop - start) * self.sfreq)]
+
+
+def cut_trials(
+    spec: SignalSpec, person: Person, classes: Sequence[str], start: float, stop: float
+) -> Epochs:
+    """Every trial of these classes, from `start` to `stop` seconds after its cue."""
+    n_times = round((stop - start) * spec.sfreq)
+    windows, labels = [], []
+    for run in person.runs:
+        recording = run.recording
+        whole = None if run.epoched else _filtered(spec, recording, 0, recording.duration)
+        for event in recording.events:
+            if event.label not in classes or event.onset + stop > recording.duration + 1e-6:
+                continue
+            if whole is None:
+                # The step from one epoch to the next would ring through a slow filter.
+                signal = _filtered(spec, recording, event.onset, event.onset + event.duration)
+                first = round(start * spec.sfreq)
+            else:
+                signal, first = whole, round((event.onset + start) * spec.sfreq)
+            windows.append(signal[..., first : first + n_times])
+            labels.append(classes.index(event.label))
+    if len(set(labels)) < len(classes):
+        raise UserError(f"{person.name} lacks whole trials of a class. Leave this subject out.")
+    return Epochs(np.stack(windows), np.array(labels), spec.sfreq, start)
+
+
+def cut_rest(spec: SignalSpec, rest: Recording, seconds: float, window_seconds: float) -> Floats:
+    """Windows, half a second apart, over the first seconds of a rest block."""
+    duration = min(seconds, rest.duration)
+    signal = _filtered(spec, rest, 0, duration)
+    starts = np.round(np.arange(0.5, duration - window_seconds, 0.5) * spec.sfreq).astype(int)
+    return np.stack([signal[..., i : i + round(window_seconds * spec.sfreq)] for i in starts])
+
+
+def as_examples(features: Floats, labels: Ints, classes: Sequence[str]) -> Examples:
+    return Examples(features, labels, np.arange(len(labels)), tuple(classes))
+
+
+def pool(
+    features: Sequence[Floats], epochs: Sequence[Epochs], classes: Sequence[str]
+) -> tuple[Examples, Ints]:
+    """Several people's trials together, and whose each one is."""
+    owners = np.repeat(np.arange(len(epochs)), [len(each.labels) for each in epochs])
+    labels = np.concatenate([each.labels for each in epochs])
+    return as_examples(np.concatenate(features), labels, classes), owners
+
+
+def _filtered(spec: SignalSpec, recording: Recording, start: float, stop: float) -> Floats:
+    """(n_bands, n_channels, n_times), with the resampler's delay taken out."""
+    first, last = (min(round(t * recording.sfreq), recording.n_samples) for t in (start, stop))
+    samples = recording.read(first, last)[:, find_channels(spec.channels, recording.channels)]
+    padding = round(_PADDING_SECONDS * recording.sfreq)
+    preprocessor = Preprocessor(spec, recording.sfreq)
+    signal = preprocessor.process(np.pad(np.nan_to_num(samples), ((0, padding), (0, 0)), "edge"))
+    delay = Resampler(recording.sfreq, spec.sfreq, 1, max(high for _, high in spec.bands)).delay
+    return signal[..., round(delay * spec.sfreq) :].astype(np.float32)

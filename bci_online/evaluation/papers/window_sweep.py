@@ -1,0 +1,80 @@
+"""Trains on one window after another, from earlier sessions to later ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bci_online.arrays import Bools, Floats
+from bci_online.datasets.person import Person
+from bci_online.evaluation.papers.epochs import Epochs, as_examples, cut_trials
+from bci_online.evaluation.papers.study import Study
+from bci_online.evaluation.papers.validation import score
+from bci_online.evaluation.splits import SessionToSession
+from bci_online.training.methods.suemitsu import CSP_SVM, METHODS
+from bci_online.training.options import CUE_SECONDS, Options
+from bci_online.training.parts.part import Examples
+
+CLASSES = ("left", "right")
+RECIPES = {"csp-svm": CSP_SVM} | METHODS
+BASELINE_WIDTH = 3.0
+"""The imagery-only window has this width, and starts when the cue is over."""
+
+Line = tuple[str, float]
+"""A method and a window width."""
+
+
+@dataclass(frozen=True)
+class Sweep:
+    starts: Floats
+    """(n_windows,) seconds after the cue."""
+    accuracy: Floats
+    """(n_windows, n_people), tested on the window that was trained on."""
+    on_imagery: Floats
+    """(n_windows, n_people), tested on a window as wide that starts when the cue is over."""
+
+    @property
+    def with_cue(self) -> Bools:
+        return self.starts < CUE_SECONDS - 1e-6
+
+    @property
+    def imagery_only(self) -> Floats:
+        """(n_people,) the accuracy of the window that starts when the cue is over."""
+        return self.accuracy[np.abs(self.starts - CUE_SECONDS).argmin()]
+
+
+def run_sweeps(
+    study: Study, people: Sequence[Person], lines: Mapping[Line, Floats], end: float
+) -> dict[Line, Sweep]:
+    """`lines` gives the windows' starts, and `end` the last second that any may reach."""
+    calls = [
+        (person, *line, starts, end, study.schedule if line[0].startswith("cnn") else 1.0)
+        for line, starts in lines.items()
+        for person in people
+    ]
+    results = iter(study.runner.map(_sweep_person, calls, "Sweeps"))
+    return {
+        line: Sweep(starts, *np.stack([next(results) for _ in people], axis=-1))
+        for line, starts in lines.items()
+    }
+
+
+def _sweep_person(
+    person: Person, name: str, width: float, starts: Floats, end: float, schedule: float
+) -> Floats:
+    """(2, n_windows): accuracy on the same window, and on imagery."""
+    recipe = RECIPES[name]
+    spec = recipe.preprocessing.spec([person], Options())
+    (fold,) = SessionToSession().split([person])
+    earlier, later = (cut_trials(spec, p, CLASSES, 0, end) for p in (*fold.train, *fold.test))
+
+    def examples(epochs: Epochs, start: float) -> Examples:
+        features = recipe.describe(epochs.between(start, start + width), None)
+        return replace(as_examples(features, epochs.labels, CLASSES), schedule=schedule)
+
+    imagery = examples(later, min(CUE_SECONDS, end - width))
+    scores = []
+    for start in starts:
+        classify = recipe.classifier(examples(earlier, start))
+        scores.append([score(classify, each)[0] for each in (examples(later, start), imagery)])
+    return np.transpose(scores)
