@@ -35,8 +35,8 @@ ModelChooser = Callable[[Sequence[str]], Model]
 
 _LEAST_USABLE_SHARE = 0.4
 _FIRST_LOOK_STEP = round(3 * STEPS_PER_SECOND)
-_DEAD_SHARE = 0.6
-_UNRELIABLE_SHARE = 0.05
+_DEAD_SHARE = 0.8
+_UNRELIABLE_SHARE = 0.15
 
 
 class Decision(NamedTuple):
@@ -194,8 +194,10 @@ class Engine:
             self._calibrate(rest, Calibration(spec.channels, self.sfreq, self._rest.samples()))
             log.info("Calibrated: %.0f %% of the rest block was usable.", 100 * share)
             return
-        cause = "".join(f" ({reason})" for reason, _ in self._rest.reasons.most_common(1))
-        failure = f"Only {100 * share:.0f} % of the last rest block was usable{cause}"
+        failure = (
+            f"Only {100 * share:.0f} % of the last rest block was usable "
+            f"({self._rest.commonest_fault()})"
+        )
         self._last_failure = f" {failure}, so it started again."
         log.warning("%s. Starting again: sit still, and check the electrodes.", failure)
         self._steps_rested = 0

@@ -28,6 +28,11 @@ settings.load_profile("seeded")
 COMMAND = [sys.executable, "-m", "bci_online"]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _private_cache(tmp_path_factory):
+    os.environ["BCI_ONLINE_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(scope="session")
 def real_data():
     """The folder of real EEG."""

@@ -27,8 +27,8 @@ class Arrivals:
         """Seconds of silence, or of age, that mean trouble. Longer for a source of bursts."""
         self.lag = 0.0
         """Seconds by which the newest sample is overdue."""
-        self.interval = math.inf
-        """Seconds between the last two arrivals."""
+        self.oldest = math.inf
+        """The most seconds of age that any of the latest samples can have."""
         self.rate: float | None = None
         """The recent rate in Hz. Measured only while the stream lags."""
         self._sfreq = sfreq
@@ -43,16 +43,17 @@ class Arrivals:
         last, self._last = self._last, now
         if last is None:
             return "on time"
-        self.interval = now - last
+        interval = now - last
+        self.oldest = self.lag + interval
         if waited > _LONG_WAIT or self._long_waits:
             self._learn_bursts(now, waited)
-        forgiven = _TOLERATED_SHORTFALL * min(self.interval, self.patience)
-        self.lag = max(0.0, self.lag + self.interval - forgiven - n_samples / self._sfreq)
-        self._mark(now)
+        forgiven = _TOLERATED_SHORTFALL * min(interval, self.patience)
+        self.lag = max(0.0, self.lag + interval - forgiven - n_samples / self._sfreq)
+        self._mark(now, interval)
         return "on time" if self.lag <= self.patience else self._judge_lag(now)
 
-    def _mark(self, now: float) -> None:
-        if self.interval > self.patience:
+    def _mark(self, now: float, interval: float) -> None:
+        if interval > self.patience:
             self._marks.clear()
         if not self._marks or now - self._marks[-1][0] > 0.1:
             self._marks.append((now, self._received))

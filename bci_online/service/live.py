@@ -179,7 +179,7 @@ class LiveLoop:
         calibration = self.session.engine.calibration if self.session else None
         if path and calibration and calibration is not self._saved:
             self._saved = calibration
-            threading.Thread(target=_save, args=(calibration, path), name="calibration").start()
+            threading.Thread(target=_save, args=(calibration, path), daemon=False).start()
 
 
 def _save(calibration: Calibration, path: Path) -> None:

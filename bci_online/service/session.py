@@ -68,9 +68,11 @@ class Session:
                 continue
             newest = decision.sample - first - 1
             if decision.state == "decoding":
-                # However fast the source runs, no sample is older than the arrival before it.
-                age = min((len(samples) - 1 - newest) / engine.sfreq, arrivals.interval)
-                stale_at = deadline - age
+                # The bound matters for a replay that runs faster than life.
+                age = min(
+                    arrivals.lag + (len(samples) - 1 - newest) / engine.sfreq, arrivals.oldest
+                )
+                stale_at = arrived + arrivals.patience - age
             else:
                 stale_at = publisher.clock() + arrivals.patience + _CALIBRATION_GRACE
             publisher.publish(decision, self.stream_time, float(stamps[newest]), stale_at)
