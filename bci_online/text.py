@@ -37,15 +37,10 @@ def encoding_of(content: bytes) -> str:
     even, odd = content[::2].count(0), content[1::2].count(0)
     if abs(even - odd) > len(content) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    for encoding in ("utf-8", _local_code_page()):
-        try:
-            codecs.getincrementaldecoder(encoding)().decode(content)
-        except (UnicodeDecodeError, LookupError):
-            continue
-        return encoding
-    return "cp1252"
-
-
-def _local_code_page() -> str:
-    """A file does not say which legacy code page it is in; this machine's is the likeliest."""
-    return locale.getencoding()
+    # Other code pages seldom make valid UTF-8 by chance, so a stray byte does not rule it out.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(content)
+    if 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):
+        return "utf-8"
+    # A file does not say which legacy code page it is in. On Windows, the machine's is likeliest.
+    local = locale.getencoding()
+    return local if local.startswith("cp") and local != "cp65001" else "cp1252"

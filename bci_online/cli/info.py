@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from bci_online.acquisition.channels import are_sockets, canonical, listed, split_names
 from bci_online.cli import options
 
 _MOST_EVENT_KINDS = 12
@@ -25,7 +26,7 @@ def info(
     if file.suffix.lower() == ".onnx":
         facts, lines = _model(file)
     else:
-        facts, lines = _recording(file, sfreq, options.split_names(channels), unit)
+        facts, lines = _recording(file, sfreq, split_names(channels), unit)
     if as_json:
         print(json.dumps(facts))
     else:
@@ -38,7 +39,6 @@ Described = tuple[dict[str, Any], list[tuple[str, str]]]
 def _recording(
     path: Path, sfreq: float | None, channels: list[str] | None, unit: str | None
 ) -> Described:
-    from bci_online.acquisition.channels import are_sockets, canonical, listed
     from bci_online.datasets.files import read_recording
 
     recording = read_recording(path, sfreq=sfreq, channels=channels, unit=unit)

@@ -1,11 +1,11 @@
 """Options that several commands share, for files and data sets."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from bci_online.acquisition.channels import split_names
 from bci_online.errors import UserError
 
 if TYPE_CHECKING:
@@ -51,11 +51,6 @@ DataDir = Annotated[
     Path | None,
     typer.Option("--data-dir", metavar="DIR", help="The data sets' folder; else MNE's."),
 ]
-
-
-def split_names(text: str | None) -> list[str] | None:
-    """The names in the value of --channels."""
-    return [name.strip() for name in re.split("[,;]", text.strip(" ,;"))] if text else None
 
 
 def open_stream(

@@ -49,9 +49,8 @@ def as_recording(
     path: Path,
     channels: Sequence[str] | None = None,
     microvolts: float | None = None,
-    trust: bool = False,
 ) -> Recording:
-    """The EEG columns of a source, named and in µV. `trust` spares the unit its check."""
+    """The EEG columns of a source, named and in µV."""
     if not source.n_samples:
         raise UserError("it holds no samples. Record or export it again")
     if not 0 < source.sfreq < math.inf:
@@ -60,7 +59,7 @@ def as_recording(
     declared = [source.columns[pick].microvolts for pick in picks]
     scales = np.array([microvolts or scale or 1.0 for scale in declared])
     probes = [probe[:, picks] * scales for probe in _probes(source)]
-    correction = 1.0 if trust or len(set(scales)) > 1 else _correction(probes, source.sfreq)
+    correction = 1.0 if len(set(scales)) > 1 else _correction(probes, source.sfreq)
     if notice := unit_notice(scales[0], correction):
         if microvolts:
             log.warning("%s: %s", path.name, notice)

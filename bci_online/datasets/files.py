@@ -11,8 +11,7 @@ from bci_online.datasets.formats.matlab import read_runs
 from bci_online.datasets.formats.mne_raw import read_with_mne
 from bci_online.datasets.formats.source import Source
 from bci_online.datasets.formats.table import read_table
-from bci_online.datasets.formats.xdf import eeg_streams, read_xdf, source_of, texts_of
-from bci_online.datasets.formats.xdf_chunks import index_streams
+from bci_online.datasets.formats.xdf import read_xdf
 from bci_online.datasets.recording import Recording
 from bci_online.datasets.splice import join
 from bci_online.errors import UserError
@@ -60,23 +59,6 @@ def read_stream(
         raise UserError("No recording was given. Name at least one file.")
     parts = [read_recording(path, sfreq=sfreq, channels=channels, unit=unit) for path in paths]
     return join(parts)
-
-
-def read_service_recording(path: Path) -> tuple[list[Recording], list[tuple[float, str]]]:
-    """Each EEG stream of an XDF file, and the timestamps and texts of its ServiceEvents.
-
-    The samples are scaled by their declared unit alone, as the service scaled them.
-    """
-    with blaming(path):
-        streams = index_streams(path)
-        notes = [stream for stream in streams if stream.description.kind == "ServiceEvents"]
-        return (
-            [
-                as_recording(source_of(eeg, streams), path, trust=True)
-                for eeg in eeg_streams(streams)
-            ],
-            [note for stream in notes for note in texts_of(stream)],
-        )
 
 
 def read_matlab_runs(path: Path) -> list[Recording]:

@@ -1,5 +1,7 @@
 import json
 
+from bci_online.datasets.simulated import CAP_64
+from bci_online.decoding.shipped import choose_model
 from tests.datasets.writers import eeg, write_edf
 
 
@@ -30,3 +32,11 @@ def test_a_files_text_cannot_drive_the_terminal(cli, tmp_path):
     path = write_edf(tmp_path / "a.edf", eeg(1600), annotations=[(1, 4, "\x1b[2J[red]")])
     assert "[2J[red] (1)" in (printed := cli("info", path).stdout)
     assert "\x1b" not in printed
+
+
+def test_a_model(cli, tmp_path):
+    model = choose_model(CAP_64).with_info(cautions=("It saw the cue.",))
+    model.save(tmp_path / "a.onnx")
+    facts = json.loads(cli("info", tmp_path / "a.onnx", "--json").stdout)
+    assert (facts["kind"], facts["channels"]) == ("model", list(model.info.signal.channels))
+    assert "It saw the cue." in cli("info", tmp_path / "a.onnx").stdout

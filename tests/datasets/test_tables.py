@@ -138,6 +138,7 @@ def test_unicorn_without_a_header(read):
         ("subject,C3,Cz,C4,EOG,note\n", lambda i, v: [3, *v, 1.5, "fine"]),
         ("C3 (mV),Cz [mV],C4_mV\n", lambda i, v: v / 1e3),
         ("t,C3,Cz,C4\ns,mV,mV,mV\n", lambda i, v: [i / 250, *v / 1e3]),
+        ("t,C3,Cz,C4,label\n[s],,,,\n", lambda i, v: [i / 250, *v, "rest"]),
         ("C3,Cz,C4\n", lambda i, v: v / 1e6),
         ("Delta_C3,RAW_C3,RAW_Cz,RAW_C4\n", lambda i, v: [0.3, *v]),
     ],
@@ -162,6 +163,16 @@ def test_a_column_of_labels_gives_cues_and_dates_give_the_rate(read):
     ]
 
 
+def test_spreadsheet_errors_are_nan_and_totals_are_no_sample(read):
+    samples = read("C3,C4\n#DIV/0!,20\n14,#N/A\n7,8\nTotal,28\n", sfreq=250).samples()
+    np.testing.assert_array_equal(samples, [[np.nan, 20], [14, np.nan], [7, 8]])
+
+
+def test_a_line_break_in_a_note_loses_no_sample(read):
+    samples = read('C3,C4,note\n1,20,"eyes\nopen"\n14,5,\n7,8,\n', sfreq=250).samples()
+    np.testing.assert_array_equal(samples, [[1, 20], [14, 5], [7, 8]])
+
+
 def test_gaps_are_nan_and_a_half_written_last_line_is_dropped(read):
     samples = read("C3,Cz,C4\n1,20,3\n14,,NaN\n7,8,19\n1,2", sfreq=250).samples()
     np.testing.assert_array_equal(samples, [[1, 20, 3], [14, np.nan, np.nan], [7, 8, 19]])
@@ -174,6 +185,7 @@ GOOD = "C3,Cz,C4\n" + "1.5,20.5,3.5\n" * 3
     ("text", "cause"),
     [
         (GOOD + "1.5,oops,3\n", "'oops' in line 5, column 2, is not a number"),
+        ("C3,Cz,C4\n" + "(1.5),20.5,3.5\n" * 3, "line 2, column 1, is not a number"),
         (GOOD + "1.5,2\n1,2,3\n", "line 5 has 2 values"),
         (GOOD + "1,5,2,3\n", "line 5 has 4 values"),
         (GOOD + '1.5,"2,345",3\n', "line 5, column 2, has ','"),

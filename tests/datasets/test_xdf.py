@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import pyxdf
 
-from bci_online.datasets.files import read_recording, read_service_recording
+from bci_online.datasets.files import read_recording
 from bci_online.errors import UserError
 from tests.datasets.writers import MOTOR, Xdf, eeg
 
@@ -73,14 +73,16 @@ def test_a_file_without_eeg_lists_its_streams(tmp_path):
         read_recording(Xdf().stream(1, "Markers", name="keys").write(tmp_path / "a.xdf"))
 
 
-def test_a_service_recording_gives_each_stream_untouched(tmp_path):
-    xdf = with_eeg(unit="millivolts").stream(2, "Decisions").samples(2, [101.0], ["left"])
-    xdf.stream(3, "ServiceEvents").samples(3, [100.0, 104.0], ["{}", "right"])
-    xdf.stream(4, "EEG", ["C3"], 250).samples(4, [130.0, None], SAMPLES[:2, :1])
-    (first, second), notes = read_service_recording(xdf.write(tmp_path / "a.xdf"))
-    assert np.array_equal(first.samples(), SAMPLES.astype(float) * 1000)
-    assert (first.events, second.sfreq, second.n_samples) == ((), 250, 2)
-    assert notes == [(100, "{}"), (104, "right")]
+def test_the_services_own_strings_are_no_annotations(tmp_path):
+    xdf = with_eeg().stream(2, "Decisions").samples(2, [101.0], ["left"])
+    xdf.stream(3, "ServiceEvents").samples(3, [104.0], ["right"])
+    assert cues(xdf.write(tmp_path / "a.xdf")) == []
+
+
+def test_the_declared_unit_is_applied(tmp_path):
+    xdf = Xdf().stream(1, "EEG", MOTOR, 100, "millivolts").samples(1, TIMES, SAMPLES / 1000)
+    samples = read_recording(xdf.write(tmp_path / "a.xdf")).samples()
+    np.testing.assert_allclose(samples, SAMPLES, atol=1e-4)
 
 
 def test_a_labrecorder_file_agrees_with_pyxdf(real_data):

@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from bci_online.acquisition.channels import is_eeg
+from bci_online.acquisition.channels import canonical, is_eeg
 from bci_online.acquisition.presets import UNICORN_EXTRAS
 from bci_online.acquisition.units import parse_unit
 from bci_online.arrays import Floats
@@ -67,10 +67,15 @@ def _openbci(dialect: Dialect) -> Roles:
     if stated := re.search(r"number of channels\W*(\d+)", dialect.preamble, re.IGNORECASE):
         count = int(stated[1])
     else:
-        numbers = len(list(takewhile(is_number, dialect.rows[0]))) - 1
-        count = max((size for size in (4, 8, 16) if size <= numbers), default=numbers)
+        room = len(list(takewhile(is_number, dialect.rows[-1]))) - 1
+        count = max((size for size in (4, 8, 16) if size <= room), default=room)
     markers = tuple(i for i, label in enumerate(dialect.header) if "marker" in label.lower())
-    return Roles(_only(range(1, count + 1), width), markers=markers, ragged=True)
+    numbers = [re.fullmatch(r"e[ex]g channel (\d+)", label.lower()) for label in dialect.header]
+    if any(numbers):
+        columns = [Column(f"Ch{int(n[1]) + 1}") if n else Column(eeg=False) for n in numbers]
+    else:
+        columns = _only(range(1, count + 1), width)
+    return Roles(columns, markers=markers, ragged=True)
 
 
 def _labelled(dialect: Dialect) -> Roles:
@@ -82,13 +87,16 @@ def _labelled(dialect: Dialect) -> Roles:
     columns = []
     for index, label in enumerate(labels):
         cells = [row[index] for row in dialect.rows if not is_missing(row[index])]
-        is_signal = 2 * sum(map(is_number, cells)) > len(cells) or (bool(label) and not cells)
+        is_signal = (
+            any(map(is_number, cells)) or bool(label and not cells) or bool(canonical(label))
+        )
         is_other = _TIME.search(label) or _MARKER.search(label) or _BOOKKEEPING.search(label)
         if has_raw:
             is_signal, label = label.lower().startswith("raw_"), re.sub("(?i)^raw_", "", label)
         if not label and _counts(_values(dialect, index)):
             is_signal = False
         name, microvolts = _split_unit(label)
+        name = re.sub("(?i)^eeg(?= ?\\d+$)", "EEG", name)
         columns.append(Column(name, microvolts, is_signal and not is_other and is_eeg(name)))
     lowered = {label.lower() for label in labels}
     is_unicorn = "eeg 8" in lowered and bool(lowered & {"validation indicator", "battery level"})
@@ -100,9 +108,11 @@ def _unlabelled(dialect: Dialect) -> Roles:
     width = len(rows[0])
     filled = filled_width(rows)
     values = [_values(dialect, index) for index in range(width)]
-    if filled > 3 and np.all((values[filled - 2] > 1e9) & (values[filled - 2] < 1e10)):
-        eeg = range(*_BRAINFLOW_EEG.get(filled, (1, filled - 2)))
-        return Roles(_only(eeg, width), time=filled - 2, markers=(filled - 1,))
+    for time in (filled - 2, filled - 1):
+        is_unix = time > 1 and np.all((values[time] > 1e9) & (values[time] < 1e10))
+        if is_unix and time + 2 <= width:
+            eeg = range(*_BRAINFLOW_EEG.get(time + 2, (1, time)))
+            return Roles(_only(eeg, width), time, markers=(time + 1,))
     if filled == 17 and _counts(values[15]) and np.isin(values[16], (0, 1)).all():
         labels = [*[""] * 8, *UNICORN_EXTRAS, *["other"] * (width - filled)]
         return Roles([Column(label) for label in labels], sfreq=_UNICORN_SFREQ)
@@ -128,6 +138,8 @@ def _split_unit(label: str) -> tuple[str, float | None]:
     unit = (match[2] or match[3]) if match else ""
     if match and unit.strip().isalpha() and (microvolts := parse_unit(unit)):
         return match[1], microvolts
+    if match and match[2] and canonical(match[1]):
+        return match[1], None
     return label, None
 
 

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from bci_online.acquisition.channels import canonical
 from bci_online.acquisition.source import MAX_COLUMNS
@@ -14,7 +15,7 @@ from bci_online.errors import UserError
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _NOTHING = re.compile(r"[\s,;|\"'\x1a\0]*")
-_COMMENT = re.compile(r"[\s\"]*(#(?!N/A)|%|//)")
+_COMMENT = re.compile(r"[\s\"]*(#(?!N/A|[A-Z/0]+[!?])|%|//)")
 
 
 @dataclass(frozen=True)
@@ -133,8 +134,8 @@ def _header(
         return (), 0
     width, filled = len(rows[0]), filled_width(rows)
     labels = _labels(above[-1], separator)
-    units = [label.strip("()[] ") for label in labels]
-    if any(map(parse_unit, units)) and not re.search(r"\d", above[-1]):
+    units = [label.strip("()[]- ") for label in labels]
+    if len(above) > 1 and _are_units(units) and len(_labels(above[-2], separator)) >= filled:
         names, used = _header(above[:-1], separator, rows)
         if names:
             pairs = zip(names, units + [""] * width, strict=False)
@@ -156,8 +157,16 @@ def _header(
     )
 
 
+def _are_units(cells: Sequence[str]) -> bool:
+    """Whether they are symbols such as s and µV, and not names."""
+    is_short = all(len(cell) <= 5 or parse_unit(cell) or "second" in cell for cell in cells)
+    return is_short and not any(
+        canonical(cell) or (re.search(r"\d$", cell) and "/" not in cell) for cell in cells
+    )
+
+
 def _labels(line: str, separator: str) -> list[str]:
     """Up to the last one that is not empty."""
-    cells = split(re.sub(r"^\s*(#(?=\s*\w)|%|//)", "", line), separator)
+    cells = split(re.sub(r"^\s*(#(?=\s*\w)|%|//)", "", normalize("NFKC", line)), separator)
     labels = [cell.strip().strip("\"'\u200b").strip() for cell in cells]
     return labels[: filled_width([labels])]

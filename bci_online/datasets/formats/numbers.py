@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _SPACED_GROUPS = re.compile(r"(?<=\d)[ '\u2019\u00a0\u202f](?=\d{3}(?!\d))")
-_MISSING = {"", "-", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "inf", "+inf", "-inf"}
+_MISSING = re.compile(r"-?|[+-]?(nan|inf(inity)?)|#?n/?a|null|none|#[a-z/0]+[!?]", re.IGNORECASE)
 _CLOCK = re.compile(r"(?:.*[\sT])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)\s*(?:[ap]m|z)?", re.IGNORECASE)
 
 
@@ -20,11 +21,11 @@ def tidy(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
-    return tidy(cell).lower() in _MISSING
+    return bool(_MISSING.fullmatch(tidy(cell)))
 
 
 def is_number(cell: str) -> bool:
-    return any(notation.reads(cell) for notation in _LENIENT) and not is_missing(cell)
+    return not is_missing(cell) and any(notation.reads(cell) for notation in _LENIENT)
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,11 @@ class Notation:
 
     def parse(self, cell: str) -> float:
         """NaN for a missing value. ValueError for text, and for a number with two readings."""
+        if self.decimal == "." or "." not in cell:
+            with suppress(ValueError):
+                return float(cell if self.decimal == "." else cell.replace(",", "."))
         cell = tidy(cell)
-        if cell.lower() in _MISSING:
+        if _MISSING.fullmatch(cell):
             return math.nan
         if not _NUMBER.fullmatch(cell):
             raise ValueError("is not a number")

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bci_online.datasets.events import class_of
 from bci_online.datasets.recording import Event
 
 # A column that changes more often is a counter or a signal.
@@ -47,4 +49,4 @@ def _as_text(value: Any) -> str:
     try:
         return f"{float(str(value).replace(',', '.')):.12g}"
     except ValueError:
-        return str(value).strip()
+        return class_of(str(value)) or normalize("NFKC", str(value)).strip()

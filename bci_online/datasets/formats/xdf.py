@@ -29,7 +29,7 @@ _SERVICE_TYPES = ("Decisions", "ServiceEvents")
 
 def read_xdf(path: Path) -> Source:
     streams = index_streams(path)
-    candidates = eeg_streams(streams)
+    candidates = _eeg_streams(streams)
     if not candidates:
         found = listed([f"{s.description} with {s.n_samples} samples" for s in streams], 6)
         raise UserError(f"it has no EEG samples. Its streams: {found}. Record the EEG stream too")
@@ -38,22 +38,17 @@ def read_xdf(path: Path) -> Source:
         log.warning(
             "%s has %d EEG streams. Reading %s.", path.name, len(candidates), chosen.description
         )
-    return source_of(chosen, streams)
+    read = BlockReader([block.n_samples for block in chosen.blocks], lambda n: chosen.load(n)[1])
+    markers = _place(_markers(streams), chosen, read.starts)
+    return Source(_columns(chosen), chosen.description.sfreq, chosen.n_samples, read, markers)
 
 
-def eeg_streams(streams: Sequence[Stream]) -> list[Stream]:
+def _eeg_streams(streams: Sequence[Stream]) -> list[Stream]:
     """Those that hold EEG samples, by their type or else by their labels."""
     signals = [s for s in streams if s.dtype is not None and s.description.sfreq > 0 and s.blocks]
     return [stream for stream in signals if is_eeg_stream(stream.description)] or [
         stream for stream in signals if any(canonical(c.label) for c in stream.description.columns)
     ]
-
-
-def source_of(eeg: Stream, streams: Sequence[Stream]) -> Source:
-    """One EEG stream, with the markers of the others."""
-    read = BlockReader([block.n_samples for block in eeg.blocks], lambda index: eeg.load(index)[1])
-    markers = _place(_markers(streams), eeg, read.starts)
-    return Source(_columns(eeg), eeg.description.sfreq, eeg.n_samples, read, markers)
 
 
 def texts_of(stream: Stream) -> Iterator[tuple[float, str]]:
@@ -84,7 +79,7 @@ def _columns(stream: Stream) -> list[Column]:
 
 def _markers(streams: Sequence[Stream]) -> list[tuple[float, str]]:
     """The markers of every marker stream, on the recording computer's clock."""
-    markers = []
+    markers: list[tuple[float, str]] = []
     for stream in streams:
         kind = stream.description.kind
         is_sparse = stream.dtype is None or not stream.description.sfreq

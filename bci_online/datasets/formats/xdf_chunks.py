@@ -107,7 +107,7 @@ class Stream:
 
 def index_streams(path: Path) -> list[Stream]:
     """Every stream in the order of the file, as far as the file is whole."""
-    open_file: Callable[[], IO[bytes]] = partial(path.open, "rb")
+    open_file: Callable[[], IO[bytes]] = partial(_open_binary, path)
     if path.suffix.lower() in (".xdfz", ".gz"):
         open_file = partial(io.BytesIO, gzip.decompress(path.read_bytes()))
     streams: dict[int, Stream] = {}
@@ -128,6 +128,10 @@ def index_streams(path: Path) -> list[Stream]:
             fault = "was cut off" if isinstance(error, EOFError) else "is damaged"
             log.warning("%s %s at byte %d. What precedes is used.", path.name, fault, file.tell())
     return list(streams.values())
+
+
+def _open_binary(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _chunks(file: IO[bytes], offset: int) -> Iterator[tuple[int, int, int, bytes]]:
