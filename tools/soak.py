@@ -15,7 +15,7 @@ import time
 import uuid
 from collections import Counter
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import psutil
@@ -26,13 +26,14 @@ from bci_online.datasets.files import read_stream
 from bci_online.datasets.recording import Recording
 from bci_online.datasets.simulated import simulate
 from bci_online.errors import UserError
+from bci_online.preprocessing.resample import exact_rate
 from bci_online.preprocessing.spec import STEPS_PER_SECOND
 
 MOST_GROWTH_MB = 5.0
 WARM_UP_SHARE = 1 / 16
-PACKET_SECONDS = 0.25
+PACKET_SECONDS = 0.4
 # The sender keeps this close to the service, so a backlog is never mistaken for a leak.
-LEAD_SECONDS = 2.0
+LEAD_SECONDS = 4.0
 STUCK_AFTER = 60.0
 
 
@@ -55,16 +56,16 @@ class Soak:
 class Listener:
     """Follows the service's messages."""
 
-    def __init__(self, subscription: Subscription, service: psutil.Popen, result: Soak) -> None:
-        self.stream_time = -math.inf
-        self._subscription, self._service, self._result = subscription, service, result
+    def __init__(self, subscription: Subscription, result: Soak) -> None:
+        self.stream_time = 0.0
+        self._subscription, self._result = subscription, result
         self._seq: int | None = None
 
     def reach(self, stream_time: float) -> bool:
-        """Wait until the service has come that far. False if it never does."""
-        deadline = time.monotonic() + STUCK_AFTER
+        """Whether the service soon comes that far. It says nothing of decisions that were late."""
+        deadline = time.monotonic() + PACKET_SECONDS / 2
         while self.stream_time < stream_time:
-            if time.monotonic() > deadline or self._service.poll() is not None:
+            if time.monotonic() > deadline:
                 return False
             for message in map(parse_message, self._subscription.receive(0.1)):
                 self._result.states[message.state] += 1
@@ -80,9 +81,7 @@ def soak(recording: Recording, seconds: float, run_flags: list[str]) -> Soak:
     service = psutil.Popen([*command, "--bind", address, "--control", _free_address()])
     try:
         with closing(Subscription(address, None)) as subscription:
-            _send(
-                recording, name, seconds, Listener(subscription, service, result), service, result
-            )
+            _send(recording, name, seconds, Listener(subscription, result), service, result)
     finally:
         if service.poll() is None:
             service.terminate()
@@ -104,25 +103,31 @@ def _send(
     from bci_online.replay.outlet import Outlet
     from bci_online.replay.packets import cut
 
-    sfreq, size = recording.sfreq, round(PACKET_SECONDS * recording.sfreq)
+    # Messages come at the end of a step, so the count is exact only for packets of whole steps.
+    sfreq = recording.sfreq
+    whole = (exact_rate(sfreq) / exact_rate(STEPS_PER_SECOND)).numerator
+    size = whole * math.ceil(PACKET_SECONDS * sfreq / whole)
+    recording = replace(recording, n_samples=recording.n_samples // size * size)
     outlet = Outlet(recording, name, Imitation(), size)
-    # Messages come at the end of a step, so the count is exact only for whole steps.
-    total = math.ceil(round(round(seconds * STEPS_PER_SECOND) * sfreq / STEPS_PER_SECOND, 6))
     while not outlet.has_consumers:
         if service.poll() is not None:
             raise subprocess.CalledProcessError(service.returncode, "bci-online run")
         time.sleep(0.05)
-    start, measure_at = time.monotonic(), WARM_UP_SHARE * seconds
+    start = kept_up_at = time.monotonic()
+    measure_at = WARM_UP_SHARE * seconds
     for due, times, samples in cut(recording, size, loop=True):
-        if result.sent == total or not listener.reach(due - LEAD_SECONDS):
+        outlet.push(samples, local_clock() + (times - due) / 100)
+        result.sent += len(samples)
+        is_last = due >= seconds
+        if listener.reach(due - (0.5 / sfreq if is_last else LEAD_SECONDS)):
+            kept_up_at = time.monotonic()
+            if is_last:
+                break
+        elif service.poll() is not None or time.monotonic() > kept_up_at + STUCK_AFTER:
             break
-        count = min(len(samples), total - result.sent)
-        outlet.push(samples[:count], local_clock() + (times[:count] - due) / 100)
-        result.sent += count
         if due >= measure_at:
             measure_at += 60
             result.resident_mb.append(service.memory_info().rss / 1e6)
-    listener.reach((result.sent - 0.5) / sfreq)
     result.decoded = round(listener.stream_time * sfreq)
     result.wall_seconds = time.monotonic() - start
 
