@@ -49,6 +49,7 @@ def as_recording(
     path: Path,
     channels: Sequence[str] | None = None,
     microvolts: float | None = None,
+    classes: Sequence[str] = (),
 ) -> Recording:
     """The EEG columns of a source, named and in µV."""
     if not source.n_samples:
@@ -75,7 +76,9 @@ def as_recording(
         with blaming(path):
             return source.read(start, stop)[:, picks] * scales
 
-    events = interpret(source.markers, path, source.n_samples / source.sfreq)
+    events = interpret(source.markers, path, source.n_samples / source.sfreq, classes)
+    if source.markers and not events:
+        log.warning("%s: every marker lies outside the recording, and is ignored.", path.name)
     return Recording(path.name, source.sfreq, names, source.n_samples, read, events)
 
 

@@ -14,6 +14,7 @@ TRIAL_SECONDS = 4.0
 GRAZ_CUES = {769: "left", 770: "right", 771: "feet", 772: "tongue", 783: HIDDEN_CUE}
 FISTS_FEET_RUNS = (5, 6, 9, 10, 13, 14)
 
+_GRAZ_CODE = re.compile(r"\s*(\d{3})(\.0*)?\s*")
 # Longer gaps are breaks, in which people talk and move.
 _LONGEST_PAUSE = 10.0
 _SHORTEST_PAUSE = 1.0
@@ -36,7 +37,7 @@ _CLASS_OF = {phrase: name for name, phrases in _PHRASES.items() for phrase in ph
 
 def class_of(text: str) -> str | None:
     """The class that a marker such as "Left Hand", "cue/left" or "769" stands for."""
-    if code := re.fullmatch(r"\s*(\d{3})(\.0*)?\s*", text):
+    if code := _GRAZ_CODE.fullmatch(text):
         return GRAZ_CUES.get(int(code[1]))
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
     return _CLASS_OF.get(" ".join(word for word in words if word not in _FILLER))
@@ -48,27 +49,29 @@ def physionet_numbers(path: Path) -> tuple[int, int] | None:
     return (int(match[1]), int(match[2])) if match else None
 
 
-def interpret(markers: Sequence[Event], path: Path, duration: float) -> tuple[Event, ...]:
+def interpret(
+    markers: Sequence[Event], path: Path, duration: float, classes: Sequence[str] = ()
+) -> tuple[Event, ...]:
     """Markers in order of time, with classes named, durations filled in and pauses added."""
     _, run = physionet_numbers(path) or (0, 0)
     first, second = ("fists", "feet") if run in FISTS_FEET_RUNS else ("left", "right")
-    physionet = {"T0": "rest", "T1": first, "T2": second}
+    named = {"t0": "rest", "t1": first, "t2": second} | {name.casefold(): name for name in classes}
     cues, others = [], []
     for marker in sorted(markers, key=lambda marker: marker.onset):
         if not -TRIAL_SECONDS < marker.onset < duration:
             continue
-        label = physionet.get(marker.label.strip()) or class_of(marker.label)
+        label = named.get(marker.label.strip().casefold()) or class_of(marker.label)
         onset = max(0.0, marker.onset)
         if label is None:
             others.append(replace(marker, onset=onset))
         else:
             # A Graz event lasts as long as its arrow is shown, but the imagery goes on.
-            is_code = marker.label.strip()[0].isdigit()
+            is_code = _GRAZ_CODE.fullmatch(marker.label) and class_of(marker.label)
             cues.append(Event(onset, 0.0 if is_code else marker.duration, label))
-    return tuple(sorted([*with_pauses(cues, duration), *others], key=lambda event: event.onset))
+    return tuple(sorted([*_with_pauses(cues, duration), *others], key=lambda event: event.onset))
 
 
-def with_pauses(cues: Sequence[Event], duration: float) -> list[Event]:
+def _with_pauses(cues: Sequence[Event], duration: float) -> list[Event]:
     """Gives instant cues a length. Where no cue is `rest`, the gaps between trials are."""
     marks_rest = any(cue.label == "rest" for cue in cues)
     events = []

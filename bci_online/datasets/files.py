@@ -26,11 +26,13 @@ def read_recording(
     sfreq: float | None = None,
     channels: Sequence[str] | None = None,
     unit: str | None = None,
+    classes: Sequence[str] = (),
 ) -> Recording:
     """The file's EEG in µV, read on demand where the format allows.
 
     `sfreq` supplies a rate that the file lacks. `channels` names its EEG columns, or all its
-    columns. `unit` is that of the stored numbers, whatever the file says.
+    columns. `unit` is that of the stored numbers, whatever the file says. `classes` are markers
+    that count as cues besides the known ones.
     """
     path = Path(path)
     if sfreq is not None and not 0 < sfreq < math.inf:
@@ -43,7 +45,8 @@ def read_recording(
                 f"its rate is {sources[0].sfreq:g} Hz, not {sfreq:g}. Leave out --sfreq"
             )
         return join(
-            [as_recording(source, path, channels, given_unit) for source in sources], path.name
+            [as_recording(source, path, channels, given_unit, classes) for source in sources],
+            path.name,
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from bci_online.acquisition.channels import listed
-from bci_online.datasets.events import HIDDEN_CUE, TASKS, physionet_numbers, with_pauses
+from bci_online.datasets.events import HIDDEN_CUE, TASKS, physionet_numbers
 from bci_online.datasets.files import read_recording
 from bci_online.datasets.person import Person, RestKind, Run
 from bci_online.datasets.recording import Recording
@@ -59,8 +59,7 @@ def person_from_files(
     blocks: dict[RestKind, Recording] = {}
     seen: set[str] = set()
     for path in map(Path, paths):
-        recording = read_recording(path, sfreq=sfreq, channels=channels, unit=unit)
-        recording = _with_own_cues(recording, tasks)
+        recording = read_recording(path, sfreq=sfreq, channels=channels, unit=unit, classes=classes)
         labels = {event.label for event in recording.events}
         seen |= labels
         _, number = physionet_numbers(path) or (0, 0)
@@ -100,15 +99,3 @@ def _lead_in(recording: Recording, tasks: Collection[str]) -> Recording | None:
         return None
     start = excerpt(recording, 0.0, min(first_cue, _STAND_IN_SECONDS))
     return replace(start, name=f"start of {recording.name}")
-
-
-def _with_own_cues(recording: Recording, tasks: set[str]) -> Recording:
-    own = {name.casefold(): name for name in tasks - set(TASKS)}
-    if not any(event.label.strip().casefold() in own for event in recording.events):
-        return recording
-    events = [
-        replace(event, label=own.get(event.label.strip().casefold(), event.label))
-        for event in recording.events
-    ]
-    cues = [event for event in events if event.label in {*tasks, "rest"}]
-    return replace(recording, events=tuple(with_pauses(cues, recording.duration)))

@@ -33,6 +33,12 @@ def test_unknown_markers_are_listed_or_taken_as_classes(tmp_path):
     assert [(e.label, e.duration) for e in events] == [("sums", 4), ("rest", 4), ("song", 4)]
 
 
+def test_a_class_of_ones_own_is_no_pause(tmp_path):
+    path = write_run(tmp_path / "a.edf", ["left", "Sums", "right"])
+    events = person_from_files([path], classes=["sums"]).runs[0].recording.events
+    assert [event.duration for event in events] == [4] * 5
+
+
 def test_physionet_files_are_grouped_by_subject(tmp_path):
     paths = [write_run(tmp_path / f"{name}.edf") for name in ("S001R03", "S002R04", "S001R04")]
     people = people_from_files(paths)

@@ -62,6 +62,8 @@ def _open(path: Path) -> Any:
                 "its name does not end like a recording's. The formats are XDF, EDF, BDF, GDF, "
                 "BrainVision (.vhdr), EEGLAB (.set), FIF, CSV and the others that MNE reads"
             ) from None
+        if "file extension" in str(error) and path.suffix != suffix:
+            raise UserError(f"its name must end in {suffix}, in small letters. Rename it") from None
         if "number of trials" in str(error):
             raise UserError("it holds epochs. Give the continuous recording") from None
         raise
