@@ -2,22 +2,16 @@ import json
 
 import pytest
 
-from bci_online.acquisition import inlet
 from bci_online.datasets.simulated import CAP_64
 from bci_online.replay.faults import Fault
 from bci_online.replay.player import Replay
 from tests.acquisition.outlets import outlet
-from tests.field.rig import CAP, simulated
-from tests.helpers import unique_name
+from tests.field.rig import CAP, only_visible_name, simulated
 
 
 @pytest.fixture
 def name(monkeypatch):
-    name, discover = unique_name(), inlet.discover
-    monkeypatch.setattr(
-        inlet, "discover", lambda: [s for s in discover() if name in s.description.name]
-    )
-    return name
+    return only_visible_name(monkeypatch)
 
 
 def test_it_tells_what_can_be_decoded_and_what_is_missing(cli, name):

@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 import pylsl
 
+from bci_online.acquisition import inlet
 from bci_online.acquisition.presets import PRESETS
 from bci_online.connection import Subscription, parse_message, send_request
 from bci_online.datasets.simulated import simulate
@@ -15,7 +16,7 @@ from bci_online.errors import UserError
 from bci_online.messages import Request
 from bci_online.service.service import Service
 from bci_online.service.settings import Settings
-from tests.helpers import free_address, wait_for
+from tests.helpers import free_address, unique_name, wait_for
 
 CAP = PRESETS["unicorn"].electrodes
 SPEED = 24
@@ -24,6 +25,15 @@ SPEED = 24
 @cache
 def simulated(channels=CAP, sfreq=250):
     return simulate(0, rest_seconds=10, seconds=110, channels=channels, sfreq=sfreq)
+
+
+def only_visible_name(monkeypatch):
+    """Hides other tests' streams, so that a stream can be chosen without being named."""
+    name, discover = unique_name(), inlet.discover
+    monkeypatch.setattr(
+        inlet, "discover", lambda: [s for s in discover() if name in s.description.name]
+    )
+    return name
 
 
 class Watcher:

@@ -2,12 +2,10 @@
 
 import pytest
 
-from bci_online.acquisition import inlet
 from bci_online.datasets.simulated import CAP_64
 from bci_online.replay.imitations import IMITATIONS, electrodes_of
 from bci_online.replay.player import Replay
-from tests.field.rig import CAP, SPEED, refusal, serving, simulated
-from tests.helpers import unique_name
+from tests.field.rig import CAP, SPEED, only_visible_name, refusal, serving, simulated
 
 SETTINGS = {
     "openbci": {"preset": "openbci-motor"},
@@ -23,12 +21,7 @@ SETTINGS = {
 
 @pytest.fixture
 def name(monkeypatch):
-    """Hides other tests' streams, so that the service can choose without being told a name."""
-    name, discover = unique_name(), inlet.discover
-    monkeypatch.setattr(
-        inlet, "discover", lambda: [s for s in discover() if name in s.description.name]
-    )
-    return name
+    return only_visible_name(monkeypatch)
 
 
 def imitating(source, name):
