@@ -6,12 +6,13 @@ import { live, on } from "./service.js";
 
 const SECONDS = 5;
 const LANES = 6;
-const LANE_MICROVOLTS = 100;
+const LANE_MICROVOLTS = [50, 100, 200, 300, 500, 1000];
 const FAVOURITES = ["C3", "Cz", "C4", "FC3", "FC4", "CP3", "CP4"];
 
 let cap = { channels: [], positions: [], sfreq: 100 };
 let traces = [];
 let picked = [];
+let laneMicrovolts = 100;
 let markers = [];
 let problems = null;
 let signalAt = -Infinity;
@@ -115,15 +116,24 @@ on("cap", (news) => {
   traces = cap.channels.map(() => Array(SECONDS * cap.sfreq).fill(null));
   const favourites = FAVOURITES.map((name) => cap.channels.indexOf(name)).filter((index) => index >= 0);
   picked = [...new Set([...favourites, ...cap.channels.keys()])].slice(0, LANES);
-  say("trace-scale", `1–40 Hz; lines are ${LANE_MICROVOLTS} µV apart`);
 });
+
+// Fits the middle trace, so that a bad one stands out, and changes only when it is well off.
+function rescale() {
+  const rms = (trace) => Math.hypot(...trace) / Math.sqrt(trace.filter((value) => value !== null).length);
+  const needed = 4 * picked.map((channel) => rms(traces[channel])).sort((a, b) => a - b)[picked.length >> 1];
+  if (needed > 1.2 * laneMicrovolts || needed < 0.4 * laneMicrovolts) {
+    laneMicrovolts = LANE_MICROVOLTS.find((size) => size >= needed) ?? LANE_MICROVOLTS.at(-1);
+  }
+  say("trace-scale", `1–40 Hz; lines are ${laneMicrovolts} µV apart`);
+}
 
 on("samples", ({ microvolts }) => {
   signalAt = performance.now();
   const length = SECONDS * cap.sfreq;
   traces = traces.map((trace, channel) => trace.concat(microvolts[channel]).slice(-length));
   const inLane = (lane) => (value) =>
-    value === null ? null : Math.max(-1, Math.min(1, value / LANE_MICROVOLTS)) - lane;
+    value === null ? null : Math.max(-1, Math.min(1, value / laneMicrovolts)) - lane;
   drawTraces(() => [
     Array.from({ length }, (_, index) => (index + 1 - length) / cap.sfreq),
     ...Array.from({ length: LANES }, (_, lane) => traces[picked[lane]]?.map(inLane(lane)) ?? Array(length).fill(null)),
@@ -132,6 +142,7 @@ on("samples", ({ microvolts }) => {
 
 on("quality", (news) => {
   problems = news.problems;
+  rescale();
   const { frequencies, decibels, channels } = news.spectrum;
   drawSpectrum(() => [frequencies, decibels[0], decibels.at(-1)]);
   const keys = channels.map((name, index) => element("span", `${index ? "╍╍" : "━━"} ${name}`));

@@ -40,5 +40,9 @@ export function plot(id, { x, y, axes, lines }) {
     visible = width > 0;
     if (visible) chart.setSize({ width, height });
   }).observe(box);
-  return (makeData) => visible && !document.hidden && chart.setData(makeData());
+  return (makeData) => {
+    if (!visible || document.hidden) return;
+    chart.setData(makeData());
+    chart.redraw(false, true); // The axes' labels may have changed although their ranges have not.
+  };
 }

@@ -1,0 +1,143 @@
+"""An operator's day, in headless Chromium against a real service."""
+
+import re
+import shutil
+
+import pytest
+
+from bci_online.acquisition import lsl
+from bci_online.connection import send_request
+from bci_online.datasets.simulated import CAP_64, simulate
+from bci_online.messages import Request
+from tests.helpers import free_address, free_port, unique_name, wait_for
+
+BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "chrome"])), None)
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+MARKUP = "<b id=markup>x</b>"
+
+pytestmark = pytest.mark.skipif(BROWSER is None, reason="needs chromium on PATH")
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+expect.set_options(timeout=90_000)
+
+
+@pytest.fixture
+def page():
+    with playwright.sync_playwright() as driver:
+        flags = [*OFFLINE, "--disable-quic", "--disable-gpu", "--no-first-run"]
+        browser = driver.chromium.launch(executable_path=BROWSER, args=flags)
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        page.set_default_timeout(90_000)
+        errors = []
+        page.on("pageerror", errors.append)
+        page.on("console", lambda line: "Security Policy" in line.text and errors.append(line.text))
+        yield page
+        browser.close()
+    assert not errors
+
+
+def amplifier(name, speed, **options):
+    lsl.configure()
+    from bci_online.replay.player import Replay
+
+    subject = simulate(seed=1, rest_seconds=20, seconds=160)
+    return Replay(subject, name, speed=speed, loop=True, wait_for_consumer=True, **options)
+
+
+def sees(page, selector, pattern):
+    """Checks at every frame, since a command or a cue may last less than a second."""
+    page.locator(selector).evaluate(
+        """async (node, pattern) => {
+            const deadline = performance.now() + 90_000;
+            while (!(node.checkVisibility() && RegExp(pattern).test(node.textContent))) {
+                if (performance.now() > deadline) throw Error(`#${node.id}: ${node.textContent}`);
+                await new Promise(requestAnimationFrame);
+            }
+        }""",
+        pattern,
+    )
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def test_from_connecting_to_driving(page, cli, spawn, tmp_path):
+    from bci_online.replay.faults import Fault
+
+    name, port, control = unique_name(MARKUP), free_port(), free_address()
+    keys, key = tmp_path / "keys", tmp_path / "desk.key"
+    cli("keygen", keys, "--client", key, "--control")
+    service = spawn(
+        *("run", "--stream", name, "--bind", free_address(), "--control", control),
+        *("--console", port, "--rest-seconds", 15, "--cued-runs", tmp_path),
+        *("--keys", keys, "--channels", ",".join([*CAP_64[:-1], MARKUP])),
+    )
+    wait_for(lambda: "console is at" in service.log.read_text())
+    page.goto(f"http://127.0.0.1:{port}/")
+    sees(page, "#state", "Waiting for signal")
+
+    def status():
+        return send_request(Request(action="status"), control, key, timeout=30).status
+
+    with amplifier(name, speed=3):
+        sees(page, "#electrode-summary", "All electrodes are good")
+        expect(page.locator(".electrode")).to_have_count(64)
+        expect(page.locator("#spectrum-key")).to_contain_text(re.compile("C3.*C4"))
+        expect(page.locator("#source")).to_contain_text(MARKUP)
+        expect(page.locator(".electrode title").last).to_contain_text(MARKUP)
+        press(page, "Start a new rest block")
+        sees(page, "#countdown", r"\d+ s to go")
+
+        sees(page, "#command-word", "left|right")
+        sees(page, "#score", r"[1-9]\d* hit")
+        page.get_by_label("False commands accepted").select_option("5")
+        wait_for(lambda: status().false_rate == 5)
+
+        page.get_by_role("link", name="Drive").click()
+        chair = page.locator("#chair")
+        expect(chair).not_to_have_attribute("transform", chair.get_attribute("transform"))
+        page.keyboard.press("Space")
+        sees(page, "#state", "Paused")
+        sees(page, "#chair-state", "Stopped")
+        parked = chair.get_attribute("transform")
+        page.get_by_role("button", name="Resume").focus()
+        with page.expect_response("**/control"):
+            page.keyboard.press("Space")
+        assert status().paused
+        assert chair.get_attribute("transform") == parked
+        press(page, "Resume")
+        sees(page, "#state", "Decoding")
+
+    sees(page, "#state", "No signal")
+    sees(page, "#command-word", "stop")
+    page.get_by_role("link", name="Check electrodes").click()
+    with amplifier(name, speed=2, faults=[Fault("rail", 0, 1000, ("C3",))]):
+        sees(page, "#state", "Bad signal")
+        sees(page, "#electrode-summary", "C3: flat or railed")
+        expect(page.locator(".electrode.dead")).to_have_count(1)
+
+    page.get_by_role("link", name="Try").click()
+    with amplifier(name, speed=6):
+        sees(page, "#state", "Decoding")
+        press(page, "Cued run")
+        press(page, "Begin")
+        sees(page, "#cued-progress", "Get ready|Trial")
+        page.keyboard.press("Escape")
+        wait_for(lambda: status().cued_run.phase == "failed")
+        assert status().paused
+
+        press(page, "Cued run")
+        page.get_by_label("Length").select_option("12")
+        press(page, "Begin")
+        sees(page, "#cued-cue", "LEFT|RIGHT")
+        sees(page, "#verdict", "control")
+        expect(page.locator("#verdict-summary")).to_have_text(status().cued_run.verdict.summary)
+        press(page, "Close")
+        press(page, "Resume")
+        sees(page, "#state", "Decoding")
+
+        service.kill()
+        sees(page, "#state", "Service lost")
+        sees(page, "#command-word", "stop")
+    expect(page.locator("#markup")).to_have_count(0)
