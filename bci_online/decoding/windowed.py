@@ -93,6 +93,8 @@ class WindowClassifier:
 class WindowedDecoder:
     """Each decision rests on its window alone. Classes that map to no command count as rest."""
 
+    lean = 0.0
+
     def __init__(self, model: Model) -> None:
         info = model.info
         served = [info.commands.get(name, name) for name in info.classes]

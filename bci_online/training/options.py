@@ -43,7 +43,7 @@ class Options(BaseModel):
             raise ValueError(f"{unknown[0]!r} is not among the classes {', '.join(self.classes)}")
         if self.band and not 0 < self.band[0] < self.band[1]:
             raise ValueError("a band's lower edge lies above 0 Hz and below its upper edge")
-        if self.window and self.window[1] - self.window[0] < 0.2:
+        if self.window and round(self.window[1] - self.window[0], 6) < 0.2:
             raise ValueError("the window must end at least 0.2 s after it starts")
         if self.window and self.window[0] < CUE_SECONDS and not self.allow_cue:
             raise ValueError(

@@ -47,10 +47,11 @@ def run_sweeps(
     study: Study, people: Sequence[Person], lines: Mapping[Line, Floats], end: float
 ) -> dict[Line, Sweep]:
     """`lines` gives the windows' starts, and `end` the last second that any may reach."""
+    sessions = study.runner.map(_earlier_and_later, [(person, end) for person in people], "Trials")
     calls = [
-        (person, *line, starts, end, study.schedule if line[0].startswith("cnn") else 1.0)
+        (*pair, *line, starts, end, study.schedule if line[0].startswith("cnn") else 1.0)
         for line, starts in lines.items()
-        for person in people
+        for pair in sessions
     ]
     results = iter(study.runner.map(_sweep_person, calls, "Sweeps"))
     return {
@@ -59,14 +60,23 @@ def run_sweeps(
     }
 
 
+def _earlier_and_later(person: Person, end: float) -> list[Epochs]:
+    spec = CSP_SVM.preprocessing.spec([person], Options())  # All of the paper's methods share it.
+    (fold,) = SessionToSession().split([person])
+    return [cut_trials(spec, part, CLASSES, 0, end) for part in (*fold.train, *fold.test)]
+
+
 def _sweep_person(
-    person: Person, name: str, width: float, starts: Floats, end: float, schedule: float
+    earlier: Epochs,
+    later: Epochs,
+    name: str,
+    width: float,
+    starts: Floats,
+    end: float,
+    schedule: float,
 ) -> Floats:
     """(2, n_windows): accuracy on the same window, and on imagery."""
     recipe = RECIPES[name]
-    spec = recipe.preprocessing.spec([person], Options())
-    (fold,) = SessionToSession().split([person])
-    earlier, later = (cut_trials(spec, p, CLASSES, 0, end) for p in (*fold.train, *fold.test))
 
     def examples(epochs: Epochs, start: float) -> Examples:
         features = recipe.describe(epochs.between(start, start + width), None)
