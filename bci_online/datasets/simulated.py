@@ -28,7 +28,13 @@ CAP_64 = tuple(_ROW_OF)
 
 _N_BACKGROUND_SOURCES = 48
 _RHYTHMS = ((10.5, 1.3, 20.0), (20.0, 3.5, 10.0))  # centre in Hz, width in Hz, µV over the source
-_OPPOSITE_SIDE, _SAME_SIDE = 0.15, 0.85  # the amplitude that is left during imagery
+# The sources that each hand's imagery quiets, by the electrode above them, and their strengths.
+_HAND_AREAS = {
+    "right": {"C3": 1.0, "CP3": 0.7, "C5": 0.4, "C1": 0.4},
+    "left": {"C4": 1.0, "CP4": 0.7, "C6": 0.4, "C2": 0.4},
+}
+_MOTOR_SPREAD = 0.35
+_OPPOSITE_SIDE, _SAME_SIDE = 0.15, 1.0  # the amplitude that is left during imagery
 
 
 def simulate(
@@ -57,8 +63,8 @@ def simulate(
         distances = np.linalg.norm(np.atleast_2d(places)[:, None] - electrodes, axis=-1)
         return ((1 + (distances / width) ** 2) ** -1.5).astype(np.float32)
 
-    def rhythm(centre: float, width: float) -> Floats:
-        return noise(np.exp(-0.5 * ((hertz - centre) / width) ** 2))
+    def rhythm(centre: float, width: float, n_sources: int = 1) -> Floats:
+        return noise(np.exp(-0.5 * ((hertz - centre) / width) ** 2), n_sources)
 
     places = rng.standard_normal((_N_BACKGROUND_SOURCES, 3))
     places[:, 2] = np.abs(places[:, 2])
@@ -67,10 +73,11 @@ def simulate(
     samples = noise(pink, len(places)) @ (20 * mixing / np.linalg.norm(mixing, axis=0))
     samples += 3 * noise(pink**0.5, len(channels))
     samples += 10 * rhythm(10.0, 1.0) * spread(_position("Oz"), 0.6)
-    for electrode, hand in (("C3", "right"), ("C4", "left")):
-        motor = sum(size * rhythm(centre, width) for centre, width, size in _RHYTHMS)
-        envelope = _envelope(events, hand, n_times, sfreq)
-        samples += motor * envelope[:, None] * spread(_position(electrode), 0.5)
+    for hand, area in _HAND_AREAS.items():
+        motor = sum(size * rhythm(centre, width, len(area)) for centre, width, size in _RHYTHMS)
+        gains = spread(np.array([_position(electrode) for electrode in area]), _MOTOR_SPREAD)
+        gains *= np.array(list(area.values()), np.float32)[:, None]
+        samples += (motor * _envelope(events, hand, n_times, sfreq)[:, None]) @ gains
     samples += _blinks(rng, n_times, sfreq)[:, None] * spread(_position("Fpz"), 0.45)
     name = f"simulated subject {seed}"
     return Recording.from_array(name, sfreq, tuple(channels), samples, events)
