@@ -8,7 +8,7 @@ from bci_online.datasets.simulated import simulate
 from bci_online.decoding.shipped import choose_model
 from bci_online.engine import Engine
 
-CHANNELS = tuple("FC3 FCz FC4 C5 C3 C1 Cz C2 C4 C6 CP3 CPz CP4 Pz Fp1".split())
+CHANNELS = ("FC3", "FC4", "C5", "C3", "C1", "Cz", "C2", "C4", "C6", "CP3", "CP4", "Pz", "Fp1")
 SFREQ = 250
 REST_SECONDS = 10
 WINDOW = choose_model(CHANNELS).info.signal.window_seconds

@@ -80,7 +80,8 @@ class Limits:
 
     def exceeded(self, levels: Floats) -> Bools:
         """(..., n_channels) from levels (..., 2, n_channels)."""
-        return ~((levels > self.low) & (levels < self.high)).all(axis=-2)
+        within = (levels > self.low) & (levels < self.high)
+        return ~(within[..., 0, :] & within[..., 1, :])
 
     def problems(self, levels: Floats) -> list[str | None]:
         """What is wrong with each channel, if anything."""

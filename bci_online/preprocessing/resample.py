@@ -33,7 +33,7 @@ class Resampler:
         # The floor keeps the delay bounded when a band reaches the Nyquist frequency.
         transition = max(lower - 2 * passband, 0.2 * lower) / sfreq_in
         taps = math.ceil((_ATTENUATION_DB - 7.95) / (2.285 * 2 * math.pi * transition))
-        self._history = np.zeros((0 if ratio == 1 else taps, n_channels))
+        self._history: Floats = np.zeros((0 if ratio == 1 else taps, n_channels))
         self._phase = start % self._inputs
         self.delay = len(self._history) / 2 / sfreq_in
         """Seconds by which the output lags."""

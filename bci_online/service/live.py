@@ -79,8 +79,11 @@ class LiveLoop:
     def _connect(self, other_than: str = "") -> Amplifier:
         return connect(self._source, 0, own_model=self._model is not None, other_than=other_than)
 
-    def _complain(self, reason: str) -> None:
+    def _show_absence(self, reason: str) -> None:
         self._publisher.show("no_signal" if self._has_had_signal else "waiting", reason)
+
+    def _complain(self, reason: str) -> None:
+        self._show_absence(reason)
         if reason != self._complaint:
             self._complaint = reason
             log.info("%s Waiting.", reason)
@@ -104,8 +107,7 @@ class LiveLoop:
             self.stream, self._layout, self._complaint = stream, layout, ""
         if self.recorder:
             self.recorder.follow_markers(stream.name)
-        state = "no_signal" if self._has_had_signal else "waiting"
-        self._publisher.show(state, f"Connected to {stream.name}; waiting for samples.")
+        self._show_absence(f"Connected to {stream.name}; waiting for samples.")
 
     def _start_session(self, amplifier: Amplifier) -> None:
         saved = None if self._has_had_signal else self._calibration
