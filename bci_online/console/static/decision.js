@@ -1,6 +1,6 @@
 // The command, its probabilities and their history, the true cue, and the false-command rate.
 
-import { $, bar, say, set } from "./dom.js";
+import { $, bar, percent, say, set } from "./dom.js";
 import { axis, line, plot, secondsAxis } from "./plots.js";
 import { ask, live, on } from "./service.js";
 
@@ -10,8 +10,8 @@ const RATES = [0.2, 0.5, 1, 2, 5, 10];
 const history = [];
 const drawHistory = plot("history", {
   x: [-HISTORY_SECONDS, 0],
-  y: [0, 1],
-  axes: [secondsAxis, axis({ size: 52, splits: () => [0, 0.5, 1], values: () => ["0", "50 %", "100 %"] })],
+  y: (_, low, high) => [0, high > 0.48 ? 1 : 0.5],
+  axes: [secondsAxis, axis({ size: 52, incrs: [0.25, 0.5], space: 24, values: (_, ticks) => ticks.map(percent) })],
   lines: [line("left", { width: 2.5, fill: "#5cc8ff1c" }), line("right", { width: 2.5, dash: [7, 4], fill: "#ffab5e1c" })],
 });
 
