@@ -1,7 +1,7 @@
 """Streams the EEG of a BrainFlow board over LSL, for `bci-online run`.
 
-    python tools/brainflow_bridge.py synthetic
-    python tools/brainflow_bridge.py cyton --serial-port COM3 --channels FC3,FC4,C3,Cz,C4,CP3,CP4,Pz
+    python -m tools.brainflow_bridge synthetic
+    python -m tools.brainflow_bridge cyton --serial-port COM3 --channels FC3,FC4,C3,Cz,C4,CP3,CP4,Pz
 
 Needs the `brainflow` extra.
 """

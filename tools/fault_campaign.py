@@ -1,6 +1,6 @@
 """Strikes the service's logic with random faults, on real EEG and a simulated clock.
 
-    python tools/fault_campaign.py --data-dir DIR [--faults 1000] [--seed 0]
+    python -m tools.fault_campaign --data-dir DIR [--faults 1000] [--seed 0]
 
 The exit status is 1 if any rule is broken. docs/faults.md has the rules.
 """
@@ -14,11 +14,11 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from bci_online.decoding.shipped import choose_model
 
 from bci_online.datasets.person import Person
 from bci_online.datasets.public import load_people
 from bci_online.datasets.recording import Recording
+from bci_online.decoding.shipped import choose_model
 from bci_online.engine import Engine
 from bci_online.errors import UserError
 from bci_online.messages import VALID_FOR, Message

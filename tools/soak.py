@@ -1,6 +1,6 @@
 """Sends hours of signal through the real service as fast as it goes, and watches its memory.
 
-    python tools/soak.py [FILE...] [--hours 8] [--record FILE.xdf]
+    python -m tools.soak [FILE...] [--hours 8] [--record FILE.xdf]
 
 The files are looped; without any, the signal is simulated. Needs psutil (the `benchmark` extra).
 The exit status is 1 if a sample is lost or memory grows by 5 MB.
@@ -8,7 +8,6 @@ The exit status is 1 if a sample is lost or memory grows by 5 MB.
 
 import argparse
 import math
-import socket
 import subprocess
 import sys
 import time
@@ -28,6 +27,7 @@ from bci_online.datasets.simulated import simulate
 from bci_online.errors import UserError
 from bci_online.preprocessing.resample import exact_rate
 from bci_online.preprocessing.spec import STEPS_PER_SECOND
+from tools.processes import COMMAND, free_address, running
 
 MOST_GROWTH_MB = 5.0
 WARM_UP_SHARE = 1 / 16
@@ -76,16 +76,10 @@ class Listener:
 
 
 def soak(recording: Recording, seconds: float, run_flags: list[str]) -> Soak:
-    name, address, result = f"soak-{uuid.uuid4().hex[:8]}", _free_address(), Soak()
-    command = [sys.executable, "-m", "bci_online", "run", "--stream", name, *run_flags]
-    service = psutil.Popen([*command, "--bind", address, "--control", _free_address()])
-    try:
-        with closing(Subscription(address, None)) as subscription:
-            _send(recording, name, seconds, Listener(subscription, result), service, result)
-    finally:
-        if service.poll() is None:
-            service.terminate()
-        service.wait()
+    name, address, result = f"soak-{uuid.uuid4().hex[:8]}", free_address(), Soak()
+    command = [*COMMAND, "run", "--stream", name, "--bind", address, "--control", free_address()]
+    with running([*command, *run_flags]) as service, closing(Subscription(address)) as messages:
+        _send(recording, name, seconds, Listener(messages, result), service, result)
     return result
 
 
@@ -94,7 +88,7 @@ def _send(
     name: str,
     seconds: float,
     listener: Listener,
-    service: psutil.Popen,
+    service: "subprocess.Popen[bytes]",
     result: Soak,
 ) -> None:
     from mne_lsl.lsl import local_clock
@@ -127,15 +121,9 @@ def _send(
             break
         if due >= measure_at:
             measure_at += 60
-            result.resident_mb.append(service.memory_info().rss / 1e6)
+            result.resident_mb.append(psutil.Process(service.pid).memory_info().rss / 1e6)
     result.decoded = round(listener.stream_time * sfreq)
     result.wall_seconds = time.monotonic() - start
-
-
-def _free_address() -> str:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
 
 
 def main() -> None:

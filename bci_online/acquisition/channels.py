@@ -64,7 +64,11 @@ def is_eeg(label: str) -> bool:
 
 def are_sockets(labels: Sequence[str]) -> bool:
     """Whether the labels number an amplifier's banks (A1...A32, B1...), whose C3 is no position."""
-    return sum(bool(re.fullmatch(r"[ABDE]\d\d?", clean(label).upper())) for label in labels) > 4
+    names = [clean(label).upper() for label in labels]
+    sockets = sum(bool(re.fullmatch(r"[ABD]\d\d?", name)) for name in names)
+    positions = sum(bool(canonical(name)) and not re.fullmatch(r"[A-H]\d+", name) for name in names)
+    # The eight external electrodes may well have been given names.
+    return sockets > 4 and positions <= 8
 
 
 def find_channels(wanted: Sequence[str], available: Sequence[str]) -> list[int]:
@@ -72,7 +76,7 @@ def find_channels(wanted: Sequence[str], available: Sequence[str]) -> list[int]:
     if are_sockets(available) and all(map(canonical, wanted)):
         raise UserError(
             "The channels are named after the amplifier's sockets (A1, A2, ...), not after "
-            "electrodes. Name the electrodes with --preset or --channels."
+            "electrodes. Name the electrodes, or a preset, with --channels."
         )
     places: dict[str, list[int]] = {}
     for index, label in enumerate(available):

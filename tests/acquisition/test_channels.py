@@ -58,6 +58,12 @@ def test_find_channels_in_any_order_and_spelling():
     assert find_channels(["C3", "P7", "ch1"], ["Ch1", "T5", "Counter", "EEG c3-REF"]) == [3, 1, 0]
 
 
+@pytest.mark.parametrize("bank", ["E", "B"])
+def test_numbered_extras_do_not_make_a_named_cap_sockets(bank):
+    named = ["C3", "Cz", "FC3", "FC4", "CP3", "CP4", "Pz", "Fz", "Oz", "T7", "T8"]
+    assert find_channels(["C3"], [*named, *(f"{bank}{n}" for n in range(65, 99))]) == [0]
+
+
 @pytest.mark.parametrize(
     ("available", "complaint"),
     [
