@@ -66,7 +66,7 @@ def audit_methods(
     eyes = None
     if control := eyes_alone(people):
         in_cue = options.but(window=_CUE, allow_cue=True, channels=None, band=None)
-        eyes = cross_validate(control, people, splitter, in_cue, runner, _TRIAL_WISE)
+        eyes = cross_validate(control.name, people, splitter, in_cue, runner, _TRIAL_WISE, control)
     return Audit(data=data, split=str(splitter), options=options, methods=audits, eyes_alone=eyes)
 
 

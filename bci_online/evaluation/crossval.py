@@ -14,8 +14,8 @@ from bci_online.evaluation.shuffling import with_shuffled_labels
 from bci_online.evaluation.splits import Fold, Splitter
 from bci_online.evaluation.tracing import trace_once
 from bci_online.messages import DEFAULT_FALSE_RATE
+from bci_online.training.method import Method
 from bci_online.training.options import Options
-from bci_online.training.recipe import Recipe
 from bci_online.training.registry import get_method
 from bci_online.training.traces import Tracer
 
@@ -39,16 +39,17 @@ class _Outcome:
 
 
 def cross_validate(
-    method: str | Recipe,
+    name: str,
     people: Sequence[Person],
     splitter: Splitter,
     options: Options,
     runner: Runner,
     scoring: Scoring = Scoring(),
+    method: Method | None = None,
 ) -> Result:
+    """Scores the registry's method of that name, unless another `method` is given."""
     people, options = _labelled(people, options)
-    calls = [(method, fold, options, scoring) for fold in splitter.split(people)]
-    name = method if isinstance(method, str) else method.name
+    calls = [(method or name, fold, options, scoring) for fold in splitter.split(people)]
     return _merge(name, people, runner.map(_run_fold, calls, name))
 
 
@@ -81,7 +82,7 @@ def _score(model: Model, person: Person, options: Options, scoring: Scoring) -> 
     return scoring(model, person, options)
 
 
-def _run_fold(method: str | Recipe, fold: Fold, options: Options, scoring: Scoring) -> _Outcome:
+def _run_fold(method: str | Method, fold: Fold, options: Options, scoring: Scoring) -> _Outcome:
     fitter = get_method(method) if isinstance(method, str) else method
     model = fitter.fit(fold.train, options, scoring.tracer)
     scores = [(person.name, scoring(model, person, options)) for person in fold.test]

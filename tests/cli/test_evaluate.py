@@ -1,5 +1,7 @@
 import json
-import shutil
+import re
+from base64 import b64decode
+from xml.etree import ElementTree
 
 import pytest
 
@@ -51,21 +53,15 @@ def test_the_report_needs_no_other_file_and_keeps_names_as_text(cli, tmp_path):
     report = tmp_path / "report.html"
     done = cli("evaluate", *files, "--method", "rest-ratio-lda", "--html", report)
     assert name in done.stdout, done.stderr
-    assert "&amp;lt;i&amp;gt; $x^$ {{7+7}}" in report.read_text("utf-8")
-
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("needs Chromium")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=chromium)
-        page, requests = browser.new_page(), []
-        page.on("request", lambda request: requests.append(request.url))
-        page.goto(report.as_uri())
-        assert requests == [report.as_uri()]
-        assert name in page.inner_text("details")
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True, True]
-        assert page.locator("table.confusion").count() == 4
-        browser.close()
+    page = report.read_text("utf-8")
+    assert "&amp;lt;i&amp;gt; $x^$ {{7+7}}" in page
+    assert name not in page
+    assert page.count('<table class="confusion">') == 4
+    images = re.findall(r'(?:src|href)="([^"]*)"', page)
+    assert len(images) == 2
+    for image in images:
+        plot = ElementTree.fromstring(b64decode(image.removeprefix("data:image/svg+xml;base64,")))
+        assert any(text.startswith("&lt;i&gt; $x^$") for text in plot.itertext())
 
 
 def test_the_audit_of_files(cli, files, tmp_path):
