@@ -39,7 +39,7 @@ class Graph:
 
     def input(self, name: str, shape: Sequence[int], batched: bool = True) -> Any:
         """A stand-in for an array of this shape, after a first axis of any length if batched."""
-        declared = ["batch", *shape] if batched else list(shape)
+        declared: list[str | int] = ["batch", *shape] if batched else list(shape)
         self._inputs.append(helper.make_tensor_value_info(name, TensorProto.FLOAT, declared))
         return Symbol(self, name, (1, *shape) if batched else tuple(shape))
 

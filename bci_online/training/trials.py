@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bci_online.arrays import Ints
+from bci_online.datasets.events import CLASSES
 from bci_online.datasets.person import Run
 from bci_online.datasets.recording import Event
 from bci_online.preprocessing.spec import STEPS_PER_SECOND
@@ -15,6 +16,7 @@ from bci_online.training.options import CUE_SECONDS, Options
 from bci_online.training.traces import TracedPerson
 
 DEFAULT_WINDOW = (CUE_SECONDS, 4.0)
+_LONGEST_CUE = 2.0
 _STEP = 1 / STEPS_PER_SECOND
 
 
@@ -37,11 +39,13 @@ def find_trials(traced: TracedPerson, options: Options) -> list[Trial]:
     """
     trials = []
     for index, (run, trace) in enumerate(zip(traced.person.runs, traced.runs, strict=True)):
-        found = [
-            Trial(index, event.onset, event.label, _steps_within(trace, *_span(event, options)))
-            for event in run.recording.events
-            if event.label in options.classes
-        ]
+        found = []
+        for event in run.recording.events:
+            if event.label in options.classes:
+                start, stop = _span(event, run, options, trace.spec.window_seconds)
+                found.append(
+                    Trial(index, event.onset, event.label, _steps_within(trace, start, stop))
+                )
         if options.shuffle_labels:
             found = _shuffled(found, _run_seed(traced.person.name, run, options.seed))
         trials += found
@@ -55,12 +59,18 @@ def spread(steps: Ints, most: int) -> Ints:
     return steps[((np.arange(most) + 0.5) * len(steps) / most).astype(int)]
 
 
-def _span(event: Event, options: Options) -> tuple[float, float]:
+def _span(event: Event, run: Run, options: Options, window_seconds: float) -> tuple[float, float]:
     start, stop = options.window or DEFAULT_WINDOW
-    # A mere marker says nothing of how long its trial lasts.
-    if event.duration > start and event.duration > 2 * CUE_SECONDS:
-        stop = min(stop, event.duration)
-    return event.onset + start, event.onset + stop
+    length = event.duration
+    if length <= _LONGEST_CUE and (event.label != "rest" or not length):
+        # The annotation covers the cue alone, and the trial goes on until the next begins.
+        later = (e for e in run.recording.events if e.onset > event.onset)
+        onsets = (e.onset for e in later if e.label in CLASSES or e.label in options.classes)
+        length = min(onsets, default=np.inf) - event.onset
+    if event.label == "rest":
+        # A short pause still gives its last window.
+        start = min(start, max(0.0, length - window_seconds - _STEP))
+    return event.onset + start, event.onset + min(stop, length)
 
 
 def _steps_within(trace: Trace, start: float, stop: float) -> Ints:

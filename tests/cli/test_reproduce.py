@@ -1,5 +1,16 @@
 import pytest
 
+from tests.datasets.test_competitions import write_bnci
+
+
+def test_the_papers_own_data_set_is_taken_with_its_three_kinds_of_rest(cli, tmp_path):
+    trials = [[1, 2, 1, 2]] * 2
+    for subject, n_rest_blocks in (("A01", 3), ("A02", 3), ("A04", 1)):
+        write_bnci(tmp_path / f"{subject}T.mat", 25, [[]] * n_rest_blocks + trials)
+    output = cli("reproduce", "ghasemi", "--data-dir", tmp_path).stdout
+    assert "on bci-iv-2a: the paper's own data set" in output and "on 2 subjects" in output
+    assert "| eye-movements |" in output and "| eye-movements | -" not in output
+
 
 def test_the_nearest_data_set_is_labelled_and_a_second_run_is_the_same(cli, real_data):
     arguments = "reproduce", "ghasemi", "--data-dir", real_data, "--subjects", "7,8"

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bci_online.datasets.person import Run
+from bci_online.datasets.recording import Event
 from bci_online.datasets.splice import excerpt
 from bci_online.errors import UserError
 from bci_online.training.cautions import cautions
@@ -35,6 +36,15 @@ def test_windows_lie_within_the_span_after_the_cue(traced):
 def test_a_span_as_long_as_the_window_gives_one_window(traced):
     trials = find_trials(traced, Options(window=(1.03, 3.03)))
     assert {len(trial.steps) for trial in trials} == {1}
+
+
+def test_a_brief_cue_lasts_until_the_next_and_a_short_pause_gives_its_end(traced):
+    events = Event(4, 1.25, "left"), Event(7.5, 2.2, "rest"), Event(9.7, 4, "right")
+    run = Run(replace(PERSON.runs[0].recording, events=events))
+    cue, pause, _ = find_trials(replace(traced, person=replace(PERSON, runs=(run,))), Options())
+    times = traced.runs[0].times
+    assert times[cue.steps].min() >= 7 and 7.4 < times[cue.steps].max() <= 7.5
+    assert 9.5 <= times[pause.steps].min() <= times[pause.steps].max() <= 9.7
 
 
 def test_shuffling_keeps_the_windows_and_the_class_sizes(traced):
@@ -93,6 +103,11 @@ def test_too_few_trials_are_counted():
     brief = replace(PERSON, runs=(Run(excerpt(PERSON.runs[0].recording, 0, 34)),))
     with pytest.raises(UserError, match="Only 2 trials of 'left'"):
         get_method("csp-lda").fit([brief], Options())
+
+
+def test_a_share_of_one_channels_variance_is_refused():
+    with pytest.raises(UserError, match="more channels"):
+        get_method("csp-logvar-lda").fit([PERSON], Options(channels=("C3",)))
 
 
 def test_a_person_without_rest_trains_and_no_rest_means_no_calibration():

@@ -81,13 +81,10 @@ def _score(people: Sequence[Person], rest_seconds: float) -> Floats:
     shared = METHODS["rest-ratio-svm"]
     spec = shared.preprocessing.spec(people, Options())
     epochs = [cut_trials(spec, person, _CLASSES, _START, _STOP) for person in people]
-    features = [
-        shared.describe(
-            trials.windows,
-            person.rest and cut_rest(spec, person.rest, rest_seconds, _STOP - _START),
-        )
-        for person, trials in zip(people, epochs, strict=True)
-    ]
+    features = []
+    for person, trials in zip(people, epochs, strict=True):
+        rest = cut_rest(spec, person.rest, rest_seconds, _STOP - _START) if person.rest else None
+        features.append(shared.describe(trials.windows, rest))
     examples, owners = pool(features, epochs, _CLASSES)
     return np.array(
         [leave_one_out(method.classifier, examples, owners)[:, 0] for method in METHODS.values()]

@@ -46,7 +46,7 @@ def _train(network: nn.Sequential, settings: Network, examples: Examples) -> Non
     rng = np.random.default_rng(examples.seed)
     held_out = _validation_trials(examples, rng)
     inputs, labels = _tensor(examples.inputs), torch.from_numpy(examples.labels).long()
-    validation = inputs[held_out], labels[held_out]
+    validation = inputs[torch.from_numpy(held_out)], labels[torch.from_numpy(held_out)]
     class_weights = 1 / torch.bincount(validation[1]).float()
     members = [
         np.flatnonzero(~held_out & (examples.labels == i)) for i in range(len(class_weights))

@@ -12,6 +12,7 @@ from sklearn.naive_bayes import GaussianNB
 from sklearn.svm import SVC
 
 from bci_online.arrays import Floats
+from bci_online.errors import UserError
 from bci_online.training.parts.part import Examples, Part, Transform
 
 Kernel = Literal["linear", "rbf"]
@@ -24,6 +25,9 @@ def softmax(scores: Floats) -> Floats:
 
 
 def lda(examples: Examples) -> Transform:
+    groups = (examples.inputs[examples.labels == i] for i in range(len(examples.classes)))
+    if not any(np.ptp(group, axis=0).any() for group in groups):
+        raise UserError("The features are the same in every trial. Use more channels or trials.")
     fitted = LinearDiscriminantAnalysis(priors=_equal_priors(examples))
     fitted.fit(examples.inputs.astype(float), examples.labels)
     weights, bias = fitted.coef_.T, fitted.intercept_
