@@ -179,7 +179,8 @@ class Engine:
             correction = scale_correction(self._rest.samples(), self.sfreq)
             if notice := unit_notice(self._microvolts_per_unit, correction):
                 log.warning("%s Decisions do not depend on it.", notice)
-            if self._drop(self._rest.faulty_channels(_DEAD_SHARE)):
+            dead = {*self._rest.faulty_channels(_DEAD_SHARE), *self._rest.faint_channels()}
+            if self._drop(sorted(dead)):
                 if 2 * self._steps_rested > self._rest_steps:
                     self._steps_rested = 0
                 return

@@ -116,10 +116,12 @@ def test_a_spoiled_rest_block_says_why_and_starts_again():
     assert min(estimates(decisions)) == at(20.08)
 
 
-@pytest.mark.parametrize("kind", ["flat", "nan", "noise"])
+@pytest.mark.parametrize("kind", ["flat", "nan", "noise", "faint"])
 def test_an_electrode_that_is_dead_from_the_start_is_left_out(kind):
     engine = new_engine()
-    decisions = list(engine.push(with_fault(kind, 0, 30, column=C5)))
+    signal = with_fault(kind, 0, 30, column=C5) if kind in FAULTS else samples()
+    signal[:, C5] *= 0.05 if kind == "faint" else 1
+    decisions = list(engine.push(signal))
     assert engine.dropped == ("C5",)
     assert "C5" not in engine.model.info.signal.channels
     assert min(estimates(decisions)) == at(10.08)

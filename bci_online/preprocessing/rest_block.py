@@ -13,6 +13,7 @@ from bci_online.preprocessing.trace import Trace, join_steps
 
 _FIRST_LIMITS_STEP = 12
 _LIMITS_INTERVAL_GROWTH = 1.3
+_FAINT_SHARE = 0.125
 
 
 class RestBlock:
@@ -40,6 +41,11 @@ class RestBlock:
         halves = np.array_split(faults, max(1, round(2 * self.n_steps / STEPS_PER_SECOND)))
         shares = np.mean([half.any(axis=0) for half in halves], axis=0)
         return list(compress(self._channels, shares >= share))
+
+    def faint_channels(self) -> list[str]:
+        """Those with too little signal to be in good contact, though not so little as to be flat."""
+        usual = np.median(np.nan_to_num(self._levels()[:, 1], posinf=0), axis=0)
+        return list(compress(self._channels, usual < _FAINT_SHARE * np.median(usual)))
 
     def commonest_fault(self) -> str:
         limits = self._front_end.limits

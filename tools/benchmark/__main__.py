@@ -6,7 +6,7 @@ import platform
 
 from bci_online.acquisition import lsl
 
-PARTS = ("latency", "startup", "scaling", "felt", "headsets")
+PARTS = ("latency", "stages", "startup", "scaling", "felt", "headsets")
 
 
 def main() -> None:
@@ -18,11 +18,12 @@ def main() -> None:
     # As the service does for itself, so that the peers are not at a disadvantage.
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
     lsl.configure()
-    from tools.benchmark import felt, latency, offline
+    from tools.benchmark import felt, latency, offline, stages
 
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     tasks = (
         lambda: latency.latency(options.seconds, options.only),
+        lambda: stages.stages(options.seconds / 3),
         offline.startup,
         offline.scaling,
         felt.felt_delay,
