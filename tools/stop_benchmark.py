@@ -1,6 +1,6 @@
 """How soon each example controller stops after the service or the amplifier dies or freezes.
 
-    python tools/stop_benchmark.py [--rounds 10]
+    python -m tools.stop_benchmark [--rounds 10]
 
 Every part is a process of its own, and the signal is the simulated subject's. A fault strikes
 while all controllers are moving. Needs Linux or macOS, for the signals and the pseudo-terminal.
@@ -12,7 +12,6 @@ import os
 import random
 import shutil
 import signal
-import socket
 import statistics
 import subprocess
 import sys
@@ -25,6 +24,7 @@ from pathlib import Path
 from typing import Any
 
 from bci_online.messages import COMMANDS, VALID_FOR
+from tools.processes import COMMAND, free_address
 
 CONTROLLERS = Path(__file__).with_name("controllers")
 HAS_NODE = bool(shutil.which("node")) and (CONTROLLERS / "node_modules" / "zeromq").is_dir()
@@ -63,7 +63,7 @@ class Rig:
     """An amplifier, a service and every controller."""
 
     def __init__(self, speed: float = 1.0) -> None:
-        self.address, self.control = _free_address(), _free_address()
+        self.address, self.control = free_address(), free_address()
         self._stream, self._speed = f"simulated-{uuid.uuid4().hex[:8]}", speed
         self.processes: dict[str, subprocess.Popen[str]] = {}
         self.watches: dict[str, Watch] = {}
@@ -91,7 +91,7 @@ class Rig:
             self._start(part, sys.executable, "-c", AMPLIFIER, self._stream, self._speed)
         else:
             self._start(
-                *(part, sys.executable, "-m", "bci_online", "run", "--stream", self._stream),
+                *(part, *COMMAND, "run", "--stream", self._stream),
                 *("--bind", self.address, "--control", self.control),
                 *("--rest-seconds", 10, "--false-rate", 5),
                 stderr=subprocess.DEVNULL,
@@ -139,11 +139,6 @@ def _nonzero(*speeds: str) -> Callable[[str], bool]:
 
 def _is_command(line: str) -> bool:
     return line.strip().lower() in COMMANDS
-
-
-def _free_address() -> str:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
 
 
 def measure(rig: Rig, rounds: int) -> dict[str, list[dict[str, float]]]:

@@ -53,13 +53,16 @@ function lead() {
   wasConnected = connected;
 }
 
+// A service that ends in good order says why in its last message, which should stay on screen.
+let lastWords = null;
 function showBanner() {
+  if (live.message) lastWords = live.message.reason?.match(/^The service has stopped.*/s)?.[0];
   const state = live.message?.state ?? (live.heard ? "lost" : "starting");
   const [title, icon, explanation] = STATES[state];
   set($("banner"), "data-state", state);
   set($("state-icon"), "href", `#i-${icon}`);
   say("state", title);
-  say("reason", explanation ?? sentence(live.message.reason));
+  say("reason", sentence(lastWords ?? explanation ?? live.message.reason));
   const tab = `${title} · bci-online`;
   if (document.title !== tab) document.title = tab;
   $("resume").disabled = !(live.message && live.status?.paused);
