@@ -27,7 +27,7 @@ class BackEnd:
             raise UserError(
                 f"The model gave {probabilities}, which are not probabilities. Train it again."
             )
-        return self.policy.update(probabilities), probabilities
+        return self.policy.update(probabilities, self.decoder.lean), probabilities
 
     def interrupt(self) -> None:
         self.decoder.interrupt()

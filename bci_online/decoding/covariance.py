@@ -1,42 +1,71 @@
-"""The default decoder: covariances, seen from the person's rest, to probabilities."""
-
-import math
+"""The default decoder: band covariances, seen from the person's rest, to probabilities."""
 
 import numpy as np
 
 from bci_online.arrays import Floats
-from bci_online.decoding.features import Tangent, covariances
+from bci_online.decoding.evidence import Evidence
+from bci_online.decoding.features import covariances
+from bci_online.decoding.hold import Hold
 from bci_online.decoding.model import Model
-from bci_online.decoding.readout import read_scores
+from bci_online.decoding.parameters import Parameters
+from bci_online.decoding.readout import TASK, Readout, read_filters
+from bci_online.decoding.reference import (
+    STEPS_PER_UPDATE,
+    Reference,
+    rest_covariances,
+    robust_mean,
+)
 from bci_online.messages import Command
 from bci_online.preprocessing.trace import Trace
 
 
 class CovarianceDecoder:
     def __init__(self, model: Model) -> None:
-        self._model = model
-        self.interrupt()
+        self._model, self._filters = model, read_filters(model)
+        self._parameters = Parameters.of(model.info)
+        self._adapts = self._parameters.fixed_reference is None
+        self._evidence = Evidence(self._parameters, None)
+        self._hold = Hold()
+        self._steps = 0
+
+    @property
+    def lean(self) -> float:
+        return self._evidence.lean
 
     def calibrate(self, rest: Trace) -> Floats:
-        windows = covariances(rest.windows(np.flatnonzero(rest.usable)))
-        self._tangent = Tangent(windows.mean(axis=0), rest.spec.reference == "average")
-        scores = read_scores(self._model, self._tangent(windows))
-        self._centre = scores.mean(axis=0)
-        return np.array([self._weigh(row) for row in scores])
+        windows, averaged = rest_covariances(rest), rest.spec.reference == "average"
+        if self._adapts:
+            start = robust_mean(windows, averaged)
+        else:
+            start = np.array(self._parameters.fixed_reference)
+        self._reference = Reference(start, averaged)
+        self._anchor = self._readout = Readout(self._model, self._filters, self._reference.tangent)
+        scores = self._anchor(windows)
+        replay, self._evidence = (
+            Evidence(self._parameters, scores if self._adapts else None) for _ in range(2)
+        )
+        return np.array([replay.weigh(task, side) for task, side in scores.tolist()])
 
     def decide(self, window: Floats) -> Floats:
-        return self._weigh(read_scores(self._model, self._tangent(covariances(window))[None])[0])
+        self._covariance = covariances(window)
+        scores = self._readout(self._covariance[None])
+        return np.array(self._evidence.weigh(*scores[0].tolist()))
 
     def adapt(self, command: Command) -> None:
-        pass
+        if not self._adapts:
+            return
+        if not self._hold.active:
+            self._evidence.follow()
+        self._steps += 1
+        if self._steps % STEPS_PER_UPDATE:
+            return
+        power = self._reference.power(self._covariance)
+        self._hold.update(command, alpha=float(power[0] / power[-1]))
+        if not self._hold.active:
+            self._evidence.anchor(float(self._anchor(self._covariance[None])[0, TASK]))
+            self._reference.follow(self._covariance)
+            if self._readout.tangent is not self._reference.tangent:
+                self._readout = Readout(self._model, self._filters, self._reference.tangent)
 
     def interrupt(self) -> None:
-        self._task = self._side = 0.0
-
-    def _weigh(self, scores: Floats) -> Floats:
-        task, side = (scores - self._centre).tolist()
-        self._task += 0.1 * (task - self._task)
-        self._side += 0.04 * (side - self._side)
-        imagery = 1 / (1 + math.exp(0.3 - 3 * self._task))
-        left = 1 / (1 + math.exp(-3 * self._side))
-        return np.array([imagery * left, imagery * (1 - left), 1 - imagery])
+        self._evidence.forget()

@@ -11,6 +11,10 @@ from bci_online.preprocessing.trace import Trace
 class Decoder(Protocol):
     """One person's use of a model. Probabilities come in the order left, right, rest."""
 
+    @property
+    def lean(self) -> float:
+        """Log-odds of imagery that the policy adds, from how the signal compares with rest."""
+
     def calibrate(self, rest: Trace) -> Floats:
         """Fit to the rest block, and return the probabilities (n_usable_steps, 3) over it."""
 

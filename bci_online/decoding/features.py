@@ -6,6 +6,7 @@ from bci_online.arrays import Floats
 
 SHRINKAGE = 0.02
 """Share of the mean power added to every channel, so that whitening does not blow up noise."""
+_SILENCE = 1e-60
 
 
 def covariances(windows: Floats) -> Floats:
@@ -20,7 +21,7 @@ def noise_floor(reference: Floats, averaged: bool) -> Floats:
     """
     n_channels = reference.shape[-1]
     power = np.trace(reference, axis1=-2, axis2=-1)[..., None, None] / n_channels
-    return power * (SHRINKAGE * np.eye(n_channels) + averaged / n_channels)
+    return np.maximum(power, _SILENCE) * (SHRINKAGE * np.eye(n_channels) + averaged / n_channels)
 
 
 def matrix_power(matrices: Floats, exponent: float) -> Floats:
@@ -38,11 +39,11 @@ class Tangent:
 
     def __init__(self, reference: Floats, averaged: bool) -> None:
         floor = noise_floor(reference, averaged)
-        self._root = 2 * matrix_power(reference + floor, 0.5)
-        self._base = reference + 2 * floor
+        self.root = 2 * matrix_power(reference + floor, 0.5)
+        self.base = reference + 2 * floor
         self._twice_identity = 2 * np.eye(reference.shape[-1])
 
     def __call__(self, covariance: Floats) -> Floats:
         """(..., n_bands, n_channels, n_channels), from and to."""
-        inverse = np.linalg.inv(covariance + self._base)
-        return self._twice_identity - self._root @ inverse @ self._root
+        inverse = np.linalg.inv(covariance + self.base)
+        return self._twice_identity - self.root @ inverse @ self.root

@@ -1,42 +1,104 @@
-"""The default decoder's graph: two linear scores of a window's tangent features."""
+"""The default decoder's two scores, each linear in a window's tangent features.
+
+A score's weights have low rank, so they are kept as a few spatial filters a band. The features
+are then needed along those filters alone, which is several times quicker than the whole matrix.
+"""
 
 import numpy as np
 import onnx
 from onnx import TensorProto, helper, numpy_helper
 
 from bci_online.arrays import Floats
+from bci_online.decoding.features import Tangent
 from bci_online.decoding.model import Model
 from bci_online.errors import UserError
 
 TASK, SIDE = 0, 1
 """The scores: imagery against rest, and left against right."""
+_NEGLIGIBLE = 1e-5
+
+
+class Readout:
+    """A model's scores of covariances, as seen from one reference."""
+
+    def __init__(self, model: Model, filters: Floats, tangent: Tangent) -> None:
+        self._session = model.session
+        self.tangent = tangent
+        n_bands, self._n, n_filters = filters.shape
+        # The Cholesky factor of [[M, U], [U', D]] holds U' L'^-1, whose rows' squared lengths
+        # are the u' M^-1 u that the features need. D only has to keep the whole positive.
+        self._bordered = np.zeros((n_bands, self._n + n_filters, self._n + n_filters))
+        self._bordered[:, : self._n, : self._n] = tangent.base
+        self._bordered[:, self._n :, : self._n] = (tangent.root @ filters).swapaxes(1, 2)
+        self._bordered[:, self._n :, self._n :] = (4 * np.square(filters).sum() + 1) * np.eye(
+            n_filters
+        )
+
+    def __call__(self, covariances: Floats) -> Floats:
+        """(n, 2) from (n, n_bands, n_channels, n_channels)."""
+        matrices = self._bordered[None].repeat(len(covariances), axis=0)
+        matrices[..., : self._n, : self._n] += covariances
+        solved = np.linalg.cholesky(matrices)[..., self._n :, : self._n]
+        return self._session.run(None, {"solved": solved.astype(np.float32)})[0]
 
 
 def make_graph(weights: Floats) -> onnx.ModelProto:
-    """From weights (2, n_bands, n_channels, n_channels): `tangent` in, `scores` (batch, 2) out."""
+    """From weights (2, n_bands, n_channels, n_channels)."""
+    values, vectors = np.linalg.eigh(weights)
+    filters, gains = [], []
+    for score, sizes in enumerate(np.abs(values)):
+        rank = (sizes > _NEGLIGIBLE * sizes.max()).sum(axis=1).max()
+        strongest = np.argsort(-sizes)[:, :rank]
+        filters.append(np.take_along_axis(vectors[score], strongest[:, None], axis=2))
+        own = np.take_along_axis(values[score], strongest, axis=1)
+        gains.append(np.multiply.outer(np.eye(2)[score], own))
+    constants = {
+        "filters": np.concatenate(filters, axis=2),
+        "gains": np.concatenate(gains, axis=2).reshape(2, -1),
+        "two": np.array(2),
+    }
+    n_bands, n_channels, n_filters = constants["filters"].shape
+    shape = ["n", n_bands, n_filters, n_channels]
     graph = helper.make_graph(
         [
-            helper.make_node("Flatten", ["tangent"], ["features"]),
-            helper.make_node("Gemm", ["features", "weights"], ["scores"], transB=1),
+            helper.make_node("ReduceSumSquare", ["solved"], ["lengths"], axes=[3], keepdims=0),
+            helper.make_node("Flatten", ["lengths"], ["flat"]),
+            helper.make_node("Sub", ["two", "flat"], ["features"]),
+            helper.make_node("Gemm", ["features", "gains"], ["scores"], transB=1),
         ],
         "bci-online",
-        [helper.make_tensor_value_info("tangent", TensorProto.FLOAT, ["n", *weights.shape[1:]])],
+        [helper.make_tensor_value_info("solved", TensorProto.FLOAT, shape)],
         [helper.make_tensor_value_info("scores", TensorProto.FLOAT, ["n", 2])],
-        [numpy_helper.from_array(weights.reshape(2, -1).astype(np.float32), "weights")],
+        [numpy_helper.from_array(a.astype(np.float32), name) for name, a in constants.items()],
     )
-    return helper.make_model(graph, opset_imports=[helper.make_opsetid("", 18)], ir_version=9)
+    return helper.make_model(graph, opset_imports=[helper.make_opsetid("", 17)], ir_version=9)
+
+
+def read_filters(model: Model) -> Floats:
+    """(n_bands, n_channels, n_filters). Refuses a graph that would fail at the first decision."""
+    filters, spec = _constant(model, "filters"), model.info.signal
+    ports = (*model.session.get_inputs(), *model.session.get_outputs())
+    n_bands, n_channels, n_filters = len(spec.bands), len(spec.channels), filters.shape[-1]
+    expected = [("solved", [n_bands, n_filters, n_channels]), ("scores", [2])]
+    if (
+        filters.shape != (n_bands, n_channels, n_filters)
+        or n_filters > 2 * n_channels
+        or not np.isfinite(filters).all()
+        or [(port.name, port.shape[1:]) for port in ports] != expected
+    ):
+        raise UserError(f"The graph of {model.info.name} does not fit its signal. Train it again.")
+    return filters
 
 
 def read_weights(model: Model) -> Floats:
     """The weights that `make_graph` was given."""
-    spec = model.info.signal
-    shape = (2, len(spec.bands), len(spec.channels), len(spec.channels))
+    filters = read_filters(model)
+    gains = _constant(model, "gains").reshape(2, len(filters), 1, -1)
+    return (filters * gains) @ filters.swapaxes(1, 2)
+
+
+def _constant(model: Model, name: str) -> Floats:
     for tensor in model.graph.graph.initializer:
-        if tensor.name == "weights" and np.prod(tensor.dims) == np.prod(shape):
-            return numpy_helper.to_array(tensor).reshape(shape).astype(np.float64)
-    raise UserError(f"The graph of {model.info.name} does not fit its channels. Train it again.")
-
-
-def read_scores(model: Model, tangent: Floats) -> Floats:
-    """(n, 2) from features (n, n_bands, n_channels, n_channels)."""
-    return model.run({"tangent": tangent.astype(np.float32)}, "scores")
+        if tensor.name == name and tensor.dims:
+            return numpy_helper.to_array(tensor).astype(np.float64)
+    raise UserError(f"The graph of {model.info.name} is of another kind. Train it again.")

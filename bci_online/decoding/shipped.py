@@ -1,4 +1,4 @@
-"""The shipped model for a cap."""
+"""The shipped model for a cap: one made for it, or one cut down to its electrodes."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -6,26 +6,79 @@ from pathlib import Path
 
 import numpy as np
 
-from bci_online.acquisition.channels import clean, find_channels
+from bci_online.acquisition.channels import clean, find_channels, listed
 from bci_online.decoding.model import Model
+from bci_online.decoding.montage import paired, reference_for
+from bci_online.decoding.parameters import Parameters
 from bci_online.decoding.readout import make_graph, read_weights
+from bci_online.errors import UserError
 
-_PACKAGE = Path(__file__).parents[1]
+_BEST, _ENOUGH_OF_THE_BEST = "motor-28", 22
+_HAND_AREAS = ("C3", "C4")
+_NEIGHBOURS = ("FC3", "FC4", "C1", "C2", "C5", "C6", "CP3", "CP4")
+_NEIGHBOURS_THAT_STAND_IN = 4
 
 
 def choose_model(channels: Sequence[str]) -> Model:
     """The best model for these usable electrodes."""
-    find_channels(("C3", "Cz", "C4"), channels)
-    full = _load("motor-28")
-    present = set(map(clean, channels))
-    kept = [i for i, name in enumerate(full.info.signal.channels) if name in present]
-    names = tuple(full.info.signal.channels[i] for i in kept)
-    weights = read_weights(full)[(..., *np.ix_(kept, kept))]
-    info = full.with_info(signal=full.info.signal.model_copy(update={"channels": names})).info
-    return Model(make_graph(weights), info)
+    present = paired([clean(name) for name in channels])
+    if len(set(present) & set(_NEIGHBOURS)) < _NEIGHBOURS_THAT_STAND_IN:
+        _require_hand_areas(channels)
+    models = shipped_models()
+
+    def usable(model: Model) -> list[str]:
+        return [name for name in model.info.signal.channels if name in present]
+
+    model = models[_BEST]
+    if len(usable(model)) < _ENOUGH_OF_THE_BEST:
+        model = max(models.values(), key=lambda m: (len(usable(m)), -len(m.info.signal.channels)))
+    find_channels(usable(model), channels)
+    return cut_down(model, usable(model))
+
+
+def cut_down(model: Model, channels: Sequence[str]) -> Model:
+    """The model for some of its electrodes.
+
+    Whitening leaves each electrode in its place and their noise independent, so the weights of
+    those that remain still hold.
+    """
+    info = model.info
+    if tuple(channels) == info.signal.channels:
+        return model
+    kept = [info.signal.channels.index(name) for name in channels]
+    weights = read_weights(model)
+    remaining = weights[(..., *np.ix_(kept, kept))]
+    task_share, side_share = (
+        float(np.linalg.norm(part) / np.linalg.norm(whole))
+        for part, whole in zip(remaining, weights, strict=True)
+    )
+    parameters = Parameters.of(info)
+    changes: dict[str, object] = {"task_effect": parameters.task_effect * task_share}
+    if spreads := parameters.rest_spreads:
+        changes["rest_spreads"] = (spreads[0] * task_share, spreads[1] * side_share)
+    signal = {"channels": tuple(channels), "reference": reference_for(len(channels))}
+    return Model(make_graph(remaining), info).with_info(
+        name=f"{info.name} on {len(channels)} electrodes",
+        signal=info.signal.model_copy(update=signal),
+        parameters=parameters.model_copy(update=changes).model_dump(mode="json"),
+        scores={},
+    )
+
+
+def _require_hand_areas(channels: Sequence[str]) -> None:
+    if missing := [name for name in _HAND_AREAS if name not in map(clean, channels)]:
+        raise UserError(
+            f"Missing electrodes: {listed(missing)}. The shipped models need C3 and C4, over the"
+            f" motor cortex, and the signal has {listed(channels)}. If the names are wrong, give"
+            " them with --channels. For another cap, make a model with `bci-online"
+            " train`."
+        )
 
 
 @cache
-def _load(name: str) -> Model:
-    folder = next(f for f in (_PACKAGE / "models", _PACKAGE.parent / "models") if f.is_dir())
-    return Model.load(folder / f"{name}.onnx")
+def shipped_models() -> dict[str, Model]:
+    package = Path(__file__).parents[1]
+    for folder in (package / "models", package.parent / "models"):
+        if (folder / f"{_BEST}.onnx").is_file():
+            return {path.stem: Model.load(path) for path in sorted(folder.glob("*.onnx"))}
+    raise UserError("The shipped models are missing. Install bci-online again, or pass --model.")

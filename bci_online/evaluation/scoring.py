@@ -57,7 +57,7 @@ def score_person(
     if streaming:
         for run, decisions in zip(traced.person.runs, streams, strict=True):
             score.streaming.add_run(decisions, _as_served(model.info, run.recording.events))
-        for decisions in _stream_idle(model, person, false_rate):
+        for decisions in stream_idle(model, person, false_rate):
             score.streaming.add_idle(decisions)
     return score
 
@@ -95,7 +95,7 @@ def _stream(model: Model, traced: TracedPerson, false_rate: float) -> list[Decis
     return stream(model, rest, traced.runs, false_rate)
 
 
-def _stream_idle(model: Model, person: Person, false_rate: float) -> Iterator[Decisions]:
+def stream_idle(model: Model, person: Person, false_rate: float) -> Iterator[Decisions]:
     """Calibrate on the start of the eyes-open block; then its remainder, then closed eyes."""
     opened = person.rest_blocks.get("eyes-open")
     if opened is None or opened.duration < IDLE_CALIBRATION_SECONDS + _SHORTEST_IDLE_SECONDS:

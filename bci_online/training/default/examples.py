@@ -1,0 +1,105 @@
+"""One example a trial: the mean of its windows' features, as the live decoder would see them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from bci_online.arrays import Bools, Floats, Ints
+from bci_online.decoding.features import Tangent, covariances
+from bci_online.decoding.reference import (
+    STEPS_PER_UPDATE,
+    Reference,
+    rest_covariances,
+    robust_mean,
+)
+from bci_online.errors import UserError
+from bci_online.messages import COMMANDS
+from bci_online.preprocessing.trace import Trace
+from bci_online.training.options import Options
+from bci_online.training.traces import TracedPerson
+from bci_online.training.trials import Trial, find_trials, spread
+
+LEFT, RIGHT, REST = range(3)
+_WINDOWS_A_TRIAL = 5
+
+
+@dataclass(frozen=True)
+class TrialFeatures:
+    tangents: Floats
+    """(n_trials, n_bands, n_channels, n_channels)"""
+    labels: Ints
+    """Indices into `COMMANDS`."""
+    people: Ints
+    imagined: Bools
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __getitem__(self, keep: Bools | Ints) -> "TrialFeatures":
+        return TrialFeatures(*(getattr(self, field.name)[keep] for field in fields(self)))
+
+    @classmethod
+    def join(cls, parts: Sequence["TrialFeatures"]) -> "TrialFeatures":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+
+def served_as(options: Options) -> dict[str, int]:
+    """Each class's index into `COMMANDS`."""
+    served = {name: options.commands.get(name, name) for name in options.classes}
+    if not {"left", "right"} <= set(served.values()) <= set(COMMANDS):
+        raise UserError(
+            f"The default decoder tells left, right and rest apart, not {', '.join(served)}. Map"
+            " each class to a command, as in `--map feet=left`, or choose another --method."
+        )
+    return {name: [*map(str, COMMANDS)].index(command) for name, command in served.items()}
+
+
+def rest_mean(traced: TracedPerson) -> Floats:
+    rest = traced.rest_or_stand_in()
+    if not rest.usable.any():
+        raise UserError(
+            f"{traced.person.name} has no clean signal. Check the electrodes, or leave out the"
+            " faulty ones with --channels."
+        )
+    return robust_mean(rest_covariances(rest), rest.spec.reference == "average")
+
+
+def trial_features(
+    traced: TracedPerson, options: Options, person: int = 0, fixed: Tangent | None = None
+) -> list[TrialFeatures]:
+    """The clean trials of each run. Without a `fixed` reference, each run is centred."""
+    labels: Mapping[str, int] = served_as(options)
+    trials = [trial for trial in find_trials(traced, options) if len(trial.steps)]
+    if not trials:
+        return []
+    reference = Reference(rest_mean(traced), traced.runs[0].spec.reference == "average")
+    parts = []
+    for index, (run, trace) in enumerate(zip(traced.person.runs, traced.runs, strict=True)):
+        own = sorted((trial for trial in trials if trial.run == index), key=lambda t: t.onset)
+        if all(labels[trial.label] == REST for trial in own):
+            continue
+        tangents = np.array(list(_tangents(trace, own, reference, fixed)), np.float32)
+        classes = np.array([labels[trial.label] for trial in own])
+        if fixed is None:
+            tangents -= midpoint(tangents, classes)
+        imagined = np.full(len(own), not run.executed)
+        parts.append(TrialFeatures(tangents, classes, np.full(len(own), person), imagined))
+    return parts
+
+
+def midpoint(tangents: Floats, labels: Ints) -> Floats:
+    """Halfway between imagery and rest, where the live running mean settles. Blind to the side."""
+    groups = (labels == REST, labels != REST)
+    return np.mean([tangents[group].mean(axis=0) for group in groups if group.any()], axis=0)
+
+
+def _tangents(
+    trace: Trace, trials: Sequence[Trial], reference: Reference, fixed: Tangent | None
+) -> Iterator[Floats]:
+    updates = np.flatnonzero(trace.usable)[::-STEPS_PER_UPDATE].tolist()
+    for trial in trials:
+        while fixed is None and updates and updates[-1] < trial.steps[0]:
+            reference.follow(covariances(trace.window(updates.pop())))
+        windows = [covariances(trace.window(s)) for s in spread(trial.steps, _WINDOWS_A_TRIAL)]
+        yield (fixed or reference.tangent)(np.array(windows)).mean(axis=0)

@@ -1,0 +1,128 @@
+"""Fits the two scores, and scales them to log-odds on people or trials that they did not see."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import StratifiedKFold
+
+from bci_online.arrays import Bools, Floats
+from bci_online.decoding.covariance import CovarianceDecoder
+from bci_online.decoding.model import Model, ModelInfo
+from bci_online.decoding.parameters import Parameters
+from bci_online.decoding.policy import UNCERTAINTY, Policy
+from bci_online.decoding.readout import make_graph
+from bci_online.errors import UserError
+from bci_online.messages import COMMANDS, DEFAULT_FALSE_RATE
+from bci_online.preprocessing.trace import Trace
+from bci_online.training.default.examples import LEFT, REST, RIGHT, TrialFeatures, midpoint
+from bci_online.training.default.weights import Learner, score
+
+FEWEST_TRIALS = 3
+_FOLDS_OF_PEOPLE, _FOLDS_OF_TRIALS = 4, 10
+_LEAST_GAIN = 0.05
+"""Log-odds a standard deviation. A score that shows nothing stays faint, and is never reversed."""
+_NEVER_REST = 10.0
+
+
+@dataclass(frozen=True)
+class FittedScore:
+    weights: Floats
+    held_out: Floats
+    """Each trial's log-odds, from weights that were fitted without it."""
+    targets: Floats
+
+    @property
+    def accuracy(self) -> float:
+        return float(np.mean(self.held_out * self.targets > 0))
+
+    @property
+    def loss(self) -> float:
+        """Minus the log-likelihood of all targets."""
+        return float(np.logaddexp(0, -self.held_out * self.targets).sum())
+
+
+@dataclass(frozen=True)
+class Fit:
+    task: FittedScore | None
+    """None where there were no pauses to learn rest from."""
+    side: FittedScore
+    task_effect: float = 0.0
+    task_centre: float = 0.0
+
+
+def require_trials(parts: Sequence[TrialFeatures]) -> TrialFeatures:
+    """All of the parts, if they are enough to train on."""
+    for label in (LEFT, RIGHT):
+        if (count := sum(int((part.labels == label).sum()) for part in parts)) < FEWEST_TRIALS:
+            raise UserError(
+                f"Only {count} trials of {COMMANDS[label]} hold clean signal, and training needs"
+                f" {FEWEST_TRIALS}. Check the electrodes, and record more trials."
+            )
+    return TrialFeatures.join(parts)
+
+
+def fit_scores(trials: TrialFeatures, learn_task: Learner, learn_side: Learner) -> Fit:
+    centre = midpoint(trials.tangents, trials.labels)
+    trials = TrialFeatures(trials.tangents - centre, trials.labels, trials.people, trials.imagined)
+    tasks = trials[trials.labels != REST]
+    side = _fit_score(tasks, tasks.labels == LEFT, learn_side)
+    if (trials.labels == REST).sum() < FEWEST_TRIALS:
+        return Fit(None, side)
+    task = _fit_score(trials, trials.labels != REST, learn_task)
+    effect = task.held_out[task.targets > 0].mean() - task.held_out[task.targets < 0].mean()
+    return Fit(task, side, max(float(effect), 0.0), float(score(centre[None], task.weights)[0]))
+
+
+def to_model(
+    fit: Fit, info: ModelInfo, rests: Sequence[Trace], fixed_reference: Floats | None = None
+) -> Model:
+    """`rests` are the rest blocks that show how much the evidence typically varies."""
+    task_weights = fit.task.weights if fit.task else np.zeros_like(fit.side.weights)
+    # With the three classes equally likely, imagery is twice as likely as rest.
+    bias = math.log(2) if fit.task else _NEVER_REST
+    if fixed_reference is None:
+        parameters = Parameters(task_bias=bias, task_effect=fit.task_effect)
+    else:
+        reference = fixed_reference.tolist()
+        parameters = Parameters(task_bias=bias - fit.task_centre, fixed_reference=reference)
+    model = Model(make_graph(np.stack((task_weights, fit.side.weights))), info)
+    model = model.with_info(parameters=parameters.model_dump(mode="json"))
+    spreads = np.sqrt(np.mean(np.square([_rest_spreads(model, rest) for rest in rests]), axis=0))
+    if len(rests) == 1:
+        spreads *= UNCERTAINTY
+    return model.with_info(parameters=model.info.parameters | {"rest_spreads": spreads.tolist()})
+
+
+def _rest_spreads(model: Model, rest: Trace) -> tuple[float, float]:
+    policy = Policy(model, DEFAULT_FALSE_RATE)
+    policy.calibrate(CovarianceDecoder(model).calibrate(rest))
+    return policy.rest_spreads
+
+
+def _fit_score(trials: TrialFeatures, positive: Bools, learn: Learner) -> FittedScore:
+    targets = np.where(positive, 1, -1).astype(np.float32)
+    held_out = np.zeros(len(trials))
+    for test in _folds(trials, positive):
+        held_out[test] = score(trials.tangents[test], learn(trials.tangents[~test], targets[~test]))
+    # Movement shows far more clearly than imagery, so it teaches the weights but not their scale.
+    scaling = trials.imagined if len(set(positive[trials.imagined])) == 2 else slice(None)
+    held_out, spread = held_out[scaling], max(float(held_out[scaling].std()), 1e-9)
+    logistic = LogisticRegression(fit_intercept=False, class_weight="balanced")
+    logistic.fit(held_out[:, None] / spread, positive[scaling])
+    gain = max(float(logistic.coef_[0, 0]), _LEAST_GAIN) / spread
+    return FittedScore(gain * learn(trials.tangents, targets), gain * held_out, targets[scaling])
+
+
+def _folds(trials: TrialFeatures, positive: Bools) -> Iterator[Bools]:
+    """Whole people where there are several; else stretches of one person's trials."""
+    people = np.unique(trials.people)
+    if len(people) > 1:
+        for fold in range(min(_FOLDS_OF_PEOPLE, len(people))):
+            yield np.isin(trials.people, people[fold::_FOLDS_OF_PEOPLE])
+        return
+    n_folds = min(_FOLDS_OF_TRIALS, positive.sum(), (~positive).sum())
+    for _, test in StratifiedKFold(n_folds).split(positive, positive):
+        yield np.isin(np.arange(len(trials)), test)

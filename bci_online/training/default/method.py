@@ -1,0 +1,112 @@
+"""The default decoder as a method of `train` and `evaluate`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bci_online.acquisition.channels import listed
+from bci_online.arrays import Floats
+from bci_online.datasets.person import Person
+from bci_online.decoding.features import Tangent
+from bci_online.decoding.model import Model, ModelInfo
+from bci_online.decoding.montage import reference_for
+from bci_online.preprocessing.spec import SignalSpec
+from bci_online.training.cautions import cautions, is_frontal
+from bci_online.training.default.caps import CAPS
+from bci_online.training.default.examples import rest_mean, served_as, trial_features
+from bci_online.training.default.fit import Fit, fit_scores, require_trials, to_model
+from bci_online.training.default.weights import across_people, one_person
+from bci_online.training.options import Options
+from bci_online.training.preprocessing import Preprocessing
+from bci_online.training.traces import Tracer, trace_person, with_chosen_rest
+
+_ACROSS_PEOPLE = Preprocessing(
+    sfreq=100,
+    bands=((9.5, 13.5), (13.5, 20), (20, 30)),
+    order=3,
+    window_seconds=1,
+    channels=CAPS["motor-28"],
+)
+# One person's rhythms have their own frequencies, and a small cap leaves room to look for them.
+_FINE_BANDS = ((8, 11), (10, 13), (12, 15), (15, 20), (20, 25), (25, 35))
+_MOST_CHANNELS_FOR_FINE_BANDS = 8
+_FEWEST_TRUE_RESTS = 3
+
+
+@dataclass(frozen=True)
+class DefaultMethod:
+    name: str
+    calibrated: bool = True
+
+    def fit(
+        self, people: Sequence[Person], options: Options, tracer: Tracer = trace_person
+    ) -> Model:
+        return self.fit_and_validate(people, options, tracer)[0]
+
+    def fit_and_validate(
+        self, people: Sequence[Person], options: Options, tracer: Tracer = trace_person
+    ) -> tuple[Model, Fit]:
+        """The model, and how it did on what was held out."""
+        served_as(options)
+        if not self.calibrated:
+            options = options.but(rest_kind="none")
+        spec = _spec(people, options)
+        people = [with_chosen_rest(person, options) for person in people]
+        reference = _typical_rest(spec, people, tracer) if options.rest_kind == "none" else None
+        fixed = None if reference is None else Tangent(reference, spec.reference == "average")
+
+        parts, rests, true_rests = [], [], []
+        for number, person in enumerate(people):
+            traced = tracer(spec, person)
+            if found := trial_features(traced, options, number, fixed):
+                parts += found
+                rests.append(traced.rest_or_stand_in())
+                true_rests += rests[-1:] if "eyes-open" in person.rest_blocks else []
+        learners = across_people(spec.channels) if len(people) > 1 else (one_person(),) * 2
+        fit = fit_scores(require_trials(parts), *learners)
+
+        info = ModelInfo(
+            name=self.name,
+            method=self.name,
+            signal=spec,
+            inputs="covariance",
+            calibration="recentre" if reference is None else "none",
+            classes=options.classes,
+            commands=options.commands,
+            training_data=listed([person.name for person in people], len(people)),
+            cautions=cautions(spec, options if fit.task else _without_rest(options)),
+        )
+        # Pauses that stand in for rest hold the rebound after a movement, and vary more.
+        rests = true_rests if len(true_rests) >= _FEWEST_TRUE_RESTS else rests
+        return to_model(fit, info, rests, reference), fit
+
+
+def _spec(people: Sequence[Person], options: Options) -> SignalSpec:
+    channels = _ACROSS_PEOPLE.spec(people, options).channels
+    if not options.channels:
+        channels = tuple(name for name in channels if not is_frontal(name)) or channels
+    preprocessing = replace(_ACROSS_PEOPLE, reference=reference_for(len(channels)))
+    if len(people) == 1 and len(channels) <= _MOST_CHANNELS_FOR_FINE_BANDS:
+        preprocessing = replace(preprocessing, bands=_FINE_BANDS)
+    return preprocessing.spec(people, options.but(channels=channels))
+
+
+def _typical_rest(spec: SignalSpec, people: Sequence[Person], tracer: Tracer) -> Floats:
+    """The people's mean rest covariance, in which the loud count for no more than the quiet."""
+    means = np.array([rest_mean(tracer(spec, person)) for person in people])
+    powers = np.trace(means, axis1=-2, axis2=-1)[..., None, None]
+    return (means / powers).mean(axis=0) * np.median(powers, axis=0)
+
+
+def _without_rest(options: Options) -> Options:
+    served = {name: to for name, to in options.commands.items() if to != "rest"}
+    classes = [name for name in options.classes if options.commands.get(name, name) != "rest"]
+    return options.but(classes=classes, commands=served)
+
+
+DEFAULT = DefaultMethod("default")
+METHODS = {
+    "default": DEFAULT,
+    "default-uncalibrated": DefaultMethod("default-uncalibrated", calibrated=False),
+}
