@@ -45,6 +45,8 @@ class Outcome:
     """Seconds from the onset to the first message that does not decode."""
     recovery: float | None = None
     """Seconds from the end to decoding again."""
+    excused: bool = False
+    """Decoding did not resume, but the recording itself is unusable there."""
     violations: list[str] = field(default_factory=list)
 
 
@@ -55,6 +57,7 @@ class Rig:
         self.now = 0.0
         self.sent: list[tuple[float, Message]] = []
         self.recording = recording
+        self._rest_seconds = rest_seconds
         self.packets = cut(recording, size, loop=True)
         self.engine = Engine(recording.channels, recording.sfreq, choose_model, rest_seconds)
         self._publisher = Publisher(self._receive, lambda: self.now)
@@ -73,6 +76,12 @@ class Rig:
         self.now = arrival
         if len(packet.samples):
             self.session.feed(packet.samples.astype(np.float32), packet.times)
+
+    def would_decode_without_faults(self, since: float) -> bool:
+        control = Rig(self.recording, round(0.04 * self.recording.sfreq), self._rest_seconds)
+        while control.now < self.now:
+            control.deliver(next(control.packets))
+        return any(at > since and message.state == "decoding" for at, message in control.sent)
 
     def _receive(self, text: str) -> None:
         self.sent.append((self.now, Message.model_validate_json(text)))
@@ -139,6 +148,9 @@ def _strike(rig: Rig, kind: str, fault: Fault, seed: int) -> Outcome:
         outcome.recovery = resumed[0] - fault.end if resumed else None
     window = rig.engine.model.info.signal.window_seconds
     outcome.violations = list(dict.fromkeys(_broken_rules(rig.sent, kind, fault, window)))
+    if not rig.decoding:
+        outcome.excused = not rig.would_decode_without_faults(since=fault.end + 3)
+        outcome.violations += [] if outcome.excused else ["decoding did not resume"]
     return outcome
 
 
@@ -164,8 +176,6 @@ def _broken_rules(
     reasons = " ".join(message.reason or "" for _, message in sent)
     if noticeable and not all(channel in reasons for channel in fault.channels):
         yield "a faulty channel was not named"
-    if sent[-1][1].state != "decoding":
-        yield "decoding did not resume"
 
 
 def table(outcomes: Sequence[Outcome]) -> str:
@@ -208,6 +218,8 @@ def main() -> None:
         if len(outcomes) % 100 == 0:
             print(f"{len(outcomes)} of {options.faults} faults", file=sys.stderr)
     print(table(outcomes))
+    if excused := sum(outcome.excused for outcome in outcomes):
+        print(f"\n{excused} times the recording itself was unusable for long after the fault.")
     sys.exit(any(outcome.violations for outcome in outcomes))
 
 
