@@ -134,9 +134,8 @@ def personal(data_dir: Path | None) -> None:
         later = replace(person, runs=person.runs[2:], rest_blocks={})
         before.append(score_person(base, later, Options()).measures())
         after.append(score_person(model, later, Options()).measures() if model else before[-1])
-        print(
-            f"{person.name}: {verdict.summary} Run 12: {before[-1]['left_right']:.2f} to {after[-1]['left_right']:.2f}"
-        )
+        first, then = (MEASURES["left_right"].show(x[-1]["left_right"]) for x in (before, after))
+        print(f"{person.name}: {verdict.summary} Run 12: {first} %, then {then} %.", flush=True)
     show("Shipped", before, (*ACCURACIES, *COMMANDS[:3]))
     show("Kept", after, (*ACCURACIES, *COMMANDS[:3]))
 

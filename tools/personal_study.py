@@ -30,7 +30,7 @@ SIDES = Options(classes=("left", "right"))
 
 
 def causal_accuracy(model: Model, trained: Person, tested: Person) -> float:
-    """Calibrate on the last training session, then stream; answer 4 s after each cue.
+    """Calibrate on the last training session, then stream, and average over each trial.
 
     The memory is cleared before a trial's first window, so an answer rests on 1-4 s alone.
     """
@@ -42,13 +42,15 @@ def causal_accuracy(model: Model, trained: Person, tested: Person) -> float:
     for index, trace in enumerate(traced.runs):
         own = [trial for trial in trials if trial.run == index and len(trial.steps)]
         firsts = {trial.steps[0] for trial in own}
-        lasts = {trial.steps[-1]: trial.label for trial in own}
+        leads = np.zeros(len(trace.usable))
         for step in np.flatnonzero(trace.usable):
             if step in firsts:
                 decoder.interrupt()
             left, right, _ = decoder.decide(trace.window(step))
             decoder.adapt("rest")
-            correct += lasts.get(step) == ("left" if left > right else "right")
+            leads[step] = left - right
+        for trial in own:
+            correct += trial.label == ("left" if leads[trial.steps].mean() > 0 else "right")
     return correct / len(trials)
 
 

@@ -19,11 +19,15 @@ UNCERTAINTY = 1.15
 """Widens a spread that is known from one rest block alone."""
 _TYPICAL_SECONDS = 180.0
 """The model's typical spreads count for as much as a rest block of this length."""
-_EXCURSIONS_A_MINUTE = 14.0
+_EXCURSIONS_A_MINUTE = 15.0
 """Of the strength in idle EEG. By Rice's formula, exp(-z² / 2) of them pass a threshold z."""
 _SMOOTHING_SECONDS = {"covariance": 0.4, "window": 1.0}
 """The default decoder has a memory of its own."""
-_LEAST_SPREAD, _LEAST_PROBABILITY = 1e-3, 1e-6
+_LEAST_PROBABILITY = {"covariance": 1e-6, "window": 0.01}
+"""Below this, a model's probabilities are not believed to differ."""
+_LEAST_SPREAD = 1e-3
+_MOST_SPREADS_TO_EVEN_ODDS = 4.0
+"""A model that is sure of rest hardly varies, and its least doubt must not become a command."""
 
 _TASK_WEIGHT, _SIDE_WEIGHT = 0.74, 0.67
 _RELEASE = 0.4
@@ -31,8 +35,8 @@ _RELEASE = 0.4
 _LEAST_SIDE = 0.5
 """However clear the imagery, a command needs this many spreads toward one side."""
 # The side's evidence outlasts the imagery, so the task's must stay near its recent peak.
-_PEAK_TO_START, _PEAK_TO_HOLD, _PEAK_SLACK = 0.5, 0.3, 0.1
-_PEAK_DECAY = 1 - gain(6.0)
+_PEAK_TO_START, _PEAK_TO_HOLD, _PEAK_SLACK = 0.7, 0.4, 0.1
+_PEAK_DECAY = 1 - gain(12.0)
 
 
 class Trigger:
@@ -58,6 +62,7 @@ class Policy:
     def __init__(self, model: Model, false_rate: float) -> None:
         info = model.info
         self._gain = gain(_SMOOTHING_SECONDS[info.inputs])
+        self._least_probability = _LEAST_PROBABILITY[info.inputs]
         self._typical = Parameters.of(info).rest_spreads if info.inputs == "covariance" else None
         self._rest: list[list[float]] = []
         self._task_centre = self._side_centre = 0.0
@@ -83,7 +88,7 @@ class Policy:
 
     def calibrate(self, rest: Floats) -> None:
         """Take the probabilities (n_steps, 3) over the rest block."""
-        log_odds = [_log_odds(row) for row in rest]
+        log_odds = [self._log_odds(row) for row in rest]
         self._task_centre, self._side_centre = np.mean(log_odds, axis=0).tolist()
         self.reset()
         smoothed = np.array([self._smooth(*pair) for pair in log_odds])
@@ -94,6 +99,7 @@ class Policy:
             spreads = np.sqrt(own * spreads**2 + (1 - own) * np.square(self._typical))
         else:
             spreads *= UNCERTAINTY
+        spreads = np.maximum(spreads, -self._task_centre / _MOST_SPREADS_TO_EVEN_ODDS)
         self._task_spread, self._side_spread = spreads.tolist()
         self._rest = (smoothed / spreads).tolist()
         self.false_rate = self._false_rate
@@ -101,7 +107,7 @@ class Policy:
 
     def update(self, probabilities: Floats, lean: float = 0.0) -> Command:
         """The command after one more step. `lean` adds to the log-odds of imagery."""
-        task, side = self._smooth(*_log_odds(probabilities))
+        task, side = self._smooth(*self._log_odds(probabilities))
         return self._trigger.update(
             (task + lean) / self._task_spread, side / self._side_spread, self._threshold
         )
@@ -122,8 +128,7 @@ class Policy:
             count += trigger.update(task, side, threshold) not in (before, "rest")
         return count
 
-
-def _log_odds(probabilities: Floats) -> tuple[float, float]:
-    """Of imagery against rest, and of left against right."""
-    left, right, rest = (p + _LEAST_PROBABILITY for p in probabilities.tolist())
-    return math.log((left + right) / rest), math.log(left / right)
+    def _log_odds(self, probabilities: Floats) -> tuple[float, float]:
+        """Of imagery against rest, and of left against right."""
+        left, right, rest = (p + self._least_probability for p in probabilities.tolist())
+        return math.log((left + right) / rest), math.log(left / right)

@@ -39,7 +39,8 @@ class Readout:
         matrices = self._bordered[None].repeat(len(covariances), axis=0)
         matrices[..., : self._n, : self._n] += covariances
         solved = np.linalg.cholesky(matrices)[..., self._n :, : self._n]
-        return self._session.run(None, {"solved": solved.astype(np.float32)})[0]
+        rows = solved.astype(np.float32).reshape(len(solved), -1, self._n)
+        return self._session.run(None, {"solved": rows})[0]
 
 
 def make_graph(weights: Floats) -> onnx.ModelProto:
@@ -55,16 +56,17 @@ def make_graph(weights: Floats) -> onnx.ModelProto:
     constants = {
         "filters": np.concatenate(filters, axis=2),
         "gains": np.concatenate(gains, axis=2).reshape(2, -1),
-        "two": np.array(2),
     }
+    constants["bias"] = 2 * constants["gains"].sum(axis=1)
     n_bands, n_channels, n_filters = constants["filters"].shape
-    shape = ["n", n_bands, n_filters, n_channels]
+    shape = ["n", n_bands * n_filters, n_channels]
     graph = helper.make_graph(
         [
-            helper.make_node("ReduceSumSquare", ["solved"], ["lengths"], axes=[3], keepdims=0),
-            helper.make_node("Flatten", ["lengths"], ["flat"]),
-            helper.make_node("Sub", ["two", "flat"], ["features"]),
-            helper.make_node("Gemm", ["features", "gains"], ["scores"], transB=1),
+            helper.make_node("ReduceSumSquare", ["solved"], ["lengths"], axes=[2], keepdims=0),
+            # Along a filter, the feature is 2 less the squared length.
+            helper.make_node(
+                "Gemm", ["lengths", "gains", "bias"], ["scores"], alpha=-1.0, transB=1
+            ),
         ],
         "bci-online",
         [helper.make_tensor_value_info("solved", TensorProto.FLOAT, shape)],
@@ -79,7 +81,7 @@ def read_filters(model: Model) -> Floats:
     filters, spec = _constant(model, "filters"), model.info.signal
     ports = (*model.session.get_inputs(), *model.session.get_outputs())
     n_bands, n_channels, n_filters = len(spec.bands), len(spec.channels), filters.shape[-1]
-    expected = [("solved", [n_bands, n_filters, n_channels]), ("scores", [2])]
+    expected = [("solved", [n_bands * n_filters, n_channels]), ("scores", [2])]
     if (
         filters.shape != (n_bands, n_channels, n_filters)
         or n_filters > 2 * n_channels

@@ -58,7 +58,7 @@ def test_a_restless_person_gets_a_higher_threshold_than_the_typical_one():
 
 def test_a_command_outlasts_evidence_too_weak_to_start_it():
     policy = calibrated(idle(1, 0))
-    weak, strong, none = probabilities([0.6, 3, 0], [0.6, 3, 0])
+    weak, strong, none = probabilities([1, 1.8, 0], [0.2, 1.8, 0])
     assert {policy.update(weak) for _ in range(100)} == {"rest"}
     assert [policy.update(strong) for _ in range(50)][-1] == "left"
     assert {policy.update(weak) for _ in range(100)} == {"left"}
@@ -70,7 +70,8 @@ def test_imagery_with_no_side_commands_nothing():
     assert {policy.update(probabilities(8, 0)) for _ in range(100)} == {"rest"}
 
 
-def test_certain_probabilities_are_taken():
+def test_a_model_that_is_sure_commands_on_certainty_and_not_on_doubt():
     policy = calibrated(np.tile([0.0, 0.0, 1.0], (100, 1)))
-    assert policy.update(np.array([0.0, 0.0, 1.0])) == "rest"
+    assert {policy.update(np.array([0.02, 0.0, 0.98])) for _ in range(100)} == {"rest"}
     assert [policy.update(np.array([0.0, 1.0, 0.0])) for _ in range(25)][-1] == "right"
+    assert [policy.update(np.array([0.0, 0.0, 1.0])) for _ in range(15)][-1] == "rest"

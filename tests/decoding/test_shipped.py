@@ -1,5 +1,6 @@
 import pytest
 
+from bci_online.acquisition.channels import clean
 from bci_online.datasets.simulated import CAP_64, simulate
 from bci_online.decoding.montage import opposite
 from bci_online.decoding.shipped import choose_model, shipped_models
@@ -39,7 +40,7 @@ def test_the_best_model_is_chosen(channels, name):
 
 @pytest.mark.parametrize("cap", [TEN_TWENTY, CYTON, "C3 Cz C4", "C3 C4 FC3 CP3 CP4"])
 def test_any_cap_decodes_clear_imagery(cap):
-    recording = simulate(0, 20, 32, cap.split(), 100)
+    recording = simulate(0, 20, 32, [*map(clean, cap.split())], 100)
     engine = Engine(recording.channels, 100, choose_model, rest_seconds=20)
     decisions = list(engine.push(recording.samples()))
     for event in recording.events:

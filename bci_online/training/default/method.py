@@ -29,7 +29,7 @@ _ACROSS_PEOPLE = Preprocessing(
     channels=CAPS["motor-28"],
 )
 # One person's rhythms have their own frequencies, and a small cap leaves room to look for them.
-_FINE_BANDS = ((8, 11), (10, 13), (12, 15), (15, 20), (20, 25), (25, 35))
+_FINE_BANDS = ((7, 10), (9, 12), (11, 14), (13, 17), (17, 22), (22, 28), (28, 35), (35, 43))
 _MOST_CHANNELS_FOR_FINE_BANDS = 8
 _FEWEST_TRUE_RESTS = 3
 
