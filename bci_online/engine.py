@@ -235,7 +235,10 @@ class Engine:
 
     def _idle(self, step: Step) -> Decision:
         if step.fault:
-            return Decision("bad_signal", f"{step.fault.reason}.", sample=self.received)
+            remedy = (
+                " If it lasts, check the contact or recalibrate." if step.fault.channels else ""
+            )
+            return Decision("bad_signal", f"{step.fault.reason}.{remedy}", sample=self.received)
         if self.fault:
             reason = f"Waiting for a clean window after: {self.fault.reason}."
             return Decision("bad_signal", reason, sample=self.received)

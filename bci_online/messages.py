@@ -65,7 +65,7 @@ class Request(_Wire):
     v: Literal[1] = 1
     action: Action
     false_rate: FalseRate | None = None
-    trials: Annotated[int, Field(ge=4, le=200)] | None = None
+    trials: Annotated[int, Field(ge=8, le=200)] | None = None
 
     @model_validator(mode="after")
     def _arguments_fit_the_action(self) -> Self:

@@ -43,7 +43,7 @@ class RestBlock:
         return list(compress(self._channels, shares >= share))
 
     def faint_channels(self) -> list[str]:
-        """Those with too little signal to be in good contact, though not so little as to be flat."""
+        """Those with too little signal to be in good contact, though they are not flat."""
         usual = np.median(np.nan_to_num(self._levels()[:, 1], posinf=0), axis=0)
         return list(compress(self._channels, usual < _FAINT_SHARE * np.median(usual)))
 
