@@ -43,7 +43,7 @@ def causal_accuracy(model: Model, trained: Person, tested: Person) -> float:
         own = [trial for trial in trials if trial.run == index and len(trial.steps)]
         firsts = {trial.steps[0] for trial in own}
         leads = np.zeros(len(trace.usable))
-        for step in np.flatnonzero(trace.usable):
+        for step in np.flatnonzero(trace.usable).tolist():
             if step in firsts:
                 decoder.interrupt()
             left, right, _ = decoder.decide(trace.window(step))

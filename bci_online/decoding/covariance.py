@@ -1,5 +1,7 @@
 """The default decoder: band covariances, seen from the person's rest, to probabilities."""
 
+import math
+
 import numpy as np
 
 from bci_online.arrays import Floats
@@ -30,7 +32,8 @@ class CovarianceDecoder:
 
     @property
     def lean(self) -> float:
-        return self._evidence.lean
+        # The alpha of closed eyes is seldom even, and its side would pass for a hand's.
+        return -math.inf if self._hold.eyes_closed else self._evidence.lean
 
     def calibrate(self, rest: Trace) -> Floats:
         windows, averaged = rest_covariances(rest), rest.spec.reference == "average"
@@ -60,7 +63,7 @@ class CovarianceDecoder:
         if self._steps % STEPS_PER_UPDATE:
             return
         power = self._reference.power(self._covariance)
-        self._hold.update(command, alpha=float(power[0] / power[-1]))
+        self._hold.update(command, alpha=float(power[0] / max(power[-1], 1)))
         if not self._hold.active:
             self._evidence.anchor(float(self._anchor(self._covariance[None])[0, TASK]))
             self._reference.follow(self._covariance)

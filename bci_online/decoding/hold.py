@@ -27,15 +27,15 @@ class _Allowance:
 
 class Hold:
     def __init__(self) -> None:
-        self.active = False
+        self.active = self.eyes_closed = False
         self._direction, self._alpha = 0.0, 1.0
         self._for_commands = _Allowance(_LONGEST_COMMAND_SECONDS)
         self._for_eyes = _Allowance(_LONGEST_CLOSED_SECONDS)
 
     def update(self, command: Command, alpha: float) -> None:
-        """Call it every `UPDATE_SECONDS`. `alpha` is 1 when the rhythm is as strong as usual."""
+        """Call it every `UPDATE_SECONDS`. `alpha` is how far the lowest band alone has risen."""
         self._direction += _COMMAND_GAIN * (_DIRECTIONS[command] - self._direction)
         self._alpha += _ALPHA_GAIN * (min(alpha, 2 * _CLOSED_EYES) - self._alpha)
         held = self._for_commands.grant(abs(self._direction) > _HELD)
-        closed = self._for_eyes.grant(self._alpha > _CLOSED_EYES)
-        self.active = held or closed
+        self.eyes_closed = self._for_eyes.grant(self._alpha > _CLOSED_EYES)
+        self.active = held or self.eyes_closed

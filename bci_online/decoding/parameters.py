@@ -35,7 +35,7 @@ class Parameters(BaseModel):
             ) from None
         if (reference := parameters.fixed_reference) is not None:
             n_channels = len(info.signal.channels)
-            sizes = {len(part) for band in reference for part in (band, *band)}
+            sizes = {*map(len, reference), *(len(row) for band in reference for row in band)}
             if len(reference) != len(info.signal.bands) or sizes != {n_channels}:
                 raise UserError(f"The model {info.name} does not fit its channels. Train it again.")
         return parameters

@@ -15,7 +15,7 @@ from bci_online.decoding.parameters import Parameters
 from bci_online.messages import Command
 from bci_online.preprocessing.spec import STEPS_PER_SECOND
 
-UNCERTAINTY = 1.15
+_UNCERTAINTY = 1.15
 """Widens a spread that is known from one rest block alone."""
 _TYPICAL_SECONDS = 180.0
 """The model's typical spreads count for as much as a rest block of this length."""
@@ -98,7 +98,7 @@ class Policy:
             own = len(rest) / (len(rest) + _TYPICAL_SECONDS * STEPS_PER_SECOND)
             spreads = np.sqrt(own * spreads**2 + (1 - own) * np.square(self._typical))
         else:
-            spreads *= UNCERTAINTY
+            spreads *= _UNCERTAINTY
         spreads = np.maximum(spreads, -self._task_centre / _MOST_SPREADS_TO_EVEN_ODDS)
         self._task_spread, self._side_spread = spreads.tolist()
         self._rest = (smoothed / spreads).tolist()

@@ -17,7 +17,8 @@ _LOUDEST = 1.5
 
 def rest_covariances(rest: Trace) -> Floats:
     """(n_usable_steps, n_bands, n_channels, n_channels)"""
-    return np.array([covariances(rest.window(step)) for step in np.flatnonzero(rest.usable)])
+    steps = np.flatnonzero(rest.usable).tolist()
+    return np.array([covariances(rest.window(step)) for step in steps])
 
 
 def robust_mean(windows: Floats, averaged: bool) -> Floats:

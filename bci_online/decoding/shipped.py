@@ -47,7 +47,7 @@ def cut_down(model: Model, channels: Sequence[str]) -> Model:
         return model
     kept = [info.signal.channels.index(name) for name in channels]
     weights = read_weights(model)
-    remaining = weights[(..., *np.ix_(kept, kept))]
+    remaining = weights.take(kept, -1).take(kept, -2)
     task_share, side_share = (
         float(np.linalg.norm(part) / np.linalg.norm(whole))
         for part, whole in zip(remaining, weights, strict=True)

@@ -122,3 +122,9 @@ def test_a_flickering_command_counts_as_held_and_alternating_ones_do_not():
 def test_metadata_that_do_not_fit_are_refused(changes):
     with pytest.raises(UserError, match="Train it again"):
         make_decoder(MODEL.with_info(**changes))
+
+
+def test_closed_eyes_command_nothing_however_one_sided():
+    states = STATES | {"closed": (1.0, 0.25, 8)}
+    (closed,) = decode(scene(("closed", 30), seed=3, states=states))
+    assert commands(closed, 4, 30) == {REST}

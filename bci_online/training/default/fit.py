@@ -12,7 +12,7 @@ from bci_online.arrays import Bools, Floats
 from bci_online.decoding.covariance import CovarianceDecoder
 from bci_online.decoding.model import Model, ModelInfo
 from bci_online.decoding.parameters import Parameters
-from bci_online.decoding.policy import UNCERTAINTY, Policy
+from bci_online.decoding.policy import Policy
 from bci_online.decoding.readout import make_graph
 from bci_online.errors import UserError
 from bci_online.messages import COMMANDS, DEFAULT_FALSE_RATE
@@ -25,6 +25,8 @@ _FOLDS_OF_PEOPLE, _FOLDS_OF_TRIALS = 4, 10
 _LEAST_GAIN = 0.05
 """Log-odds a standard deviation. A score that shows nothing stays faint, and is never reversed."""
 _NEVER_REST = 10.0
+_DOUBTED_STEPS = 110
+"""One rest block understates the spreads: they widen by 15 % for a minute, and double for 10 s."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def to_model(
     model = model.with_info(parameters=parameters.model_dump(mode="json"))
     spreads = np.sqrt(np.mean(np.square([_rest_spreads(model, rest) for rest in rests]), axis=0))
     if len(rests) == 1:
-        spreads *= UNCERTAINTY
+        spreads *= 1 + _DOUBTED_STEPS / rests[0].usable.sum()
     return model.with_info(parameters=model.info.parameters | {"rest_spreads": spreads.tolist()})
 
 

@@ -36,7 +36,7 @@ def across_people(channels: Sequence[str]) -> tuple[Learner, Learner]:
 
     def ridge(tangents: Floats, targets: Floats, parity: int, penalty: float) -> Floats:
         if mirror:
-            tangents = (tangents + parity * tangents[(..., *np.ix_(mirror, mirror))]) / 2
+            tangents = (tangents + parity * tangents.take(mirror, -1).take(mirror, -2)) / 2
         fitted = Ridge(penalty, fit_intercept=False, solver="cholesky")
         return _as_matrices(fitted.fit(_as_vectors(tangents), targets).coef_, tangents.shape[1:])
 
