@@ -9,7 +9,7 @@ import threading
 
 def main() -> None:
     if sys.platform != "win32":
-        os.nice(10)
+        os.nice(5)
     if not (line := sys.stdin.readline()):
         return
     settings = json.loads(line)

@@ -131,7 +131,8 @@ def test_from_connecting_to_driving(page, cli, spawn, tmp_path):
         page.get_by_label("Length").select_option("12")
         press(page, "Begin")
         sees(page, "#cued-cue", "LEFT|RIGHT")
-        sees(page, "#verdict", "control")
+        sees(page, "#verdict", "control|no result")
+        assert status().cued_run.error is None
         expect(page.locator("#verdict-summary")).to_have_text(status().cued_run.verdict.summary)
         press(page, "Close")
         press(page, "Resume")

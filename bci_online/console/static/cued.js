@@ -7,6 +7,7 @@ const SIMULATED = "The simulated subject cannot see these cues, and says nothing
 
 const dialog = $("cued");
 let phase = null;
+let leavingFullScreen = false;
 
 function enter(next) {
   phase = next;
@@ -15,13 +16,16 @@ function enter(next) {
   if (next === "cueing") dialog.focus();
   if (next === "result") $("close-cued").focus();
   if (!next) dialog.close();
-  if (next !== "cueing" && document.fullscreenElement) document.exitFullscreen();
+  if ((!next || next === "result") && document.fullscreenElement) {
+    leavingFullScreen = true;
+    document.exitFullscreen().catch(() => {});
+  }
 }
 
 const headline = (verdict) => (verdict.has_control ? "✓ This person has control" : "✕ No usable control was shown");
 
 function showCue(run) {
-  const cue = live.message && ["left", "right"].includes(run.cue) ? run.cue.toUpperCase() : "";
+  const cue = live.linked && ["left", "right"].includes(run.cue) ? run.cue.toUpperCase() : "";
   say("cued-cue", cue);
   $("cued-cue").hidden = !cue;
   $("cued-cue").classList.toggle("short", cue === "LEFT");
@@ -35,7 +39,7 @@ function showCue(run) {
 function showResult(run) {
   const verdict = run.phase === "done" ? run.verdict : null;
   const training = run.phase === "training";
-  const waiting = live.message ? "Well done. Working out the result…" : "Service lost";
+  const waiting = live.linked ? "Well done. Working out the result…" : "Service lost";
   say("verdict", verdict ? headline(verdict) : training ? waiting : "The run gave no result");
   $("verdict").className = verdict ? (verdict.has_control ? "good" : "noisy") : "";
   $("verdict-figures").hidden = !verdict;
@@ -56,7 +60,7 @@ on("change", () => {
   if (phase === "cueing") showCue(run);
   if (phase === "result" && run) showResult(run);
 
-  $("open-cued").disabled = !(live.message && live.status?.stream) || Boolean(live.status.rest);
+  $("open-cued").disabled = !(live.linked && live.status?.stream) || Boolean(live.status.rest);
   const verdict = run?.verdict;
   say("last-verdict", verdict
     ? `${headline(verdict)}: ${percent(verdict.accuracy)}, where luck can reach ${percent(verdict.chance_bound)}.`
@@ -84,7 +88,6 @@ $("start-cued").onclick = async () => {
 
 // Going full screen puts the page above an open dialog.
 function raise() {
-  if (!dialog.open) return;
   dialog.close();
   enter(phase);
 }
@@ -93,5 +96,8 @@ $("cancel-cued").onclick = cancel;
 for (const button of all("[data-close]")) button.onclick = () => enter(null);
 dialog.oncancel = () => (phase === "cueing" ? cancel() : enter(null));
 // In full screen the browser keeps Escape for itself.
-document.addEventListener("fullscreenchange", () => document.fullscreenElement || cancel());
+document.addEventListener("fullscreenchange", () => {
+  if (!document.fullscreenElement && !leavingFullScreen) cancel();
+  leavingFullScreen = false;
+});
 addEventListener("keydown", (event) => event.key === " " && cancel());

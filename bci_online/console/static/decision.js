@@ -28,7 +28,7 @@ on("change", () => {
   set($("command-icon"), "href", `#i-${live.command}`);
   say("command-word", live.command);
   for (const name of ["left", "rest", "right"]) bar(name, live.message?.probabilities?.[name]);
-  $("false-rate").disabled = !live.message;
+  $("false-rate").disabled = !live.linked;
   if (!live.message) say("cue", "–");
 });
 

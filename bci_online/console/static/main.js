@@ -65,15 +65,15 @@ function showBanner() {
   say("reason", sentence(lastWords ?? explanation ?? live.message.reason));
   const tab = `${title} · bci-online`;
   if (document.title !== tab) document.title = tab;
-  $("resume").disabled = !(live.message && live.status?.paused);
-  for (const button of all("[data-rest]")) button.disabled = !(live.message && live.status?.stream);
+  $("resume").disabled = !(live.linked && live.status?.paused);
+  for (const button of all("[data-rest]")) button.disabled = !(live.linked && live.status?.stream);
 }
 
 let shownFacts;
 function showConnection() {
   const { stream, model, recording, notices = [], model_channels: used = [] } = live.status ?? {};
   $("simulated").hidden = !live.simulated;
-  $("recording").hidden = !(recording && live.message);
+  $("recording").hidden = !(recording && live.linked);
   $("notice-count").hidden = !notices.length;
   say("notice-count", `${notices.length} ${notices.length === 1 ? "notice" : "notices"}`);
   $("to-electrodes").disabled = !stream;
@@ -91,7 +91,7 @@ function showConnection() {
 }
 
 function showRest() {
-  const rest = live.message && live.status?.rest;
+  const rest = live.linked && live.status?.rest;
   const idle = calibrated ? "The rest block is done" : "Waiting for signal";
   say("countdown", rest ? `${Math.max(0, Math.ceil(rest.total - rest.elapsed))} s to go` : idle);
   $("rest-progress").value = rest ? rest.elapsed / rest.total : 0;
@@ -103,7 +103,7 @@ function showRest() {
   }
   const done = { connect: live.status?.stream, rest: calibrated };
   for (const link of all("nav a")) {
-    link.classList.toggle("done", Boolean(live.message && done[link.hash.slice(1)]));
+    link.classList.toggle("done", Boolean(live.linked && done[link.hash.slice(1)]));
   }
 }
 

@@ -3,7 +3,8 @@
 import { sentence, toast } from "./dom.js";
 
 // `message` is null whenever there is no fresh one, and then `command` is "stop".
-export const live = { message: null, command: "stop", heard: false, status: null, simulated: false };
+// Controls follow `linked` instead, so that one late message cannot swallow a click.
+export const live = { message: null, command: "stop", linked: false, heard: false, status: null, simulated: false };
 
 const events = new EventTarget();
 export const on = (kind, handle) => events.addEventListener(kind, (event) => handle(event.detail));
@@ -19,7 +20,7 @@ function decide(command, message) {
 
 function receive({ kind, ...news }) {
   if (kind === "decision") decide(news.command, news.message);
-  if (kind === "hello") live.simulated = news.simulated;
+  if (kind === "hello") Object.assign(live, { linked: true, simulated: news.simulated });
   if (kind === "status") {
     live.status = news.status;
     live.simulated ||= /^simulated/i.test(live.status.stream?.name);
@@ -32,7 +33,7 @@ export function connect() {
   const socket = new WebSocket(`ws://${location.host}/live`);
   socket.onmessage = (event) => receive(JSON.parse(event.data));
   socket.onclose = () => {
-    live.heard = true;
+    Object.assign(live, { linked: false, heard: true });
     decide("stop", null);
     setTimeout(connect, 1000);
   };
