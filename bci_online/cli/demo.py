@@ -4,6 +4,8 @@ import math
 import os
 import time
 from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -60,17 +62,21 @@ def demo(
     if duration is None:
         duration = _USUAL_DURATION if console is None else math.inf
     name = f"{'simulated' if simulated else 'demo'}-{os.getpid()}"
+    # A recording cannot follow cues, so a cued run of it is not worth keeping.
+    cued_runs = TemporaryDirectory(ignore_cleanup_errors=True)
     settings = Settings(
         stream=name,
         rest_seconds=_REST_SECONDS,
         bind=bind or _ANY_PORT,
         control=control or _ANY_PORT,
         console=console,
+        cued_runs=Path(cued_runs.name),
     )
     lsl.configure()
     from bci_online.replay.player import Replay
 
     with (
+        cued_runs,
         Replay(recording, name, loop=True, wait_for_consumer=True) as replay,
         serving(settings, simulated) as service,
         closing(Subscription(service.address)) as subscription,
