@@ -85,7 +85,7 @@ def descend_tree(duels: Floats, left: int, right: int, rest: int) -> Floats:
         return (duels.take(first, axis=1).take([second], axis=1) > 0.5) * 1.0
 
     is_left = beats(left, right) * beats(left, rest)
-    is_right = (1 - beats(left, right)) * beats(right, rest) * (1 - beats(left, rest))
+    is_right = (1 - beats(left, right)) * np.maximum(beats(right, rest), beats(left, rest))
     verdicts = {left: is_left, right: is_right, rest: 1 - is_left - is_right}
     return _favouring(_coupled(duels), np.concatenate([verdicts[i] for i in range(3)], axis=1))
 

@@ -79,7 +79,7 @@ def test_the_trees_truth_table():
             [(right, rest), (rest, right)],
         )
     ]
-    assert verdicts == [left, left, rest, rest, rest, rest, right, rest]
+    assert verdicts == [left, left, rest, rest, right, right, right, rest]
 
 
 def test_a_tree_refuses_four_classes():
