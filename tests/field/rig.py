@@ -4,6 +4,7 @@ import threading
 import time
 from contextlib import closing, contextmanager
 from functools import cache
+from itertools import count
 
 import numpy as np
 import pylsl
@@ -82,21 +83,21 @@ def refusal(stream, **settings):
 
 
 @contextmanager
-def sending(outlet, samples, sfreq=250):
-    """Plays samples into a pylsl outlet, from when it has a consumer."""
+def sending(outlet, samples, sfreq=250, speed=SPEED):
+    """Loops samples into a pylsl outlet, from when it has a consumer."""
     stop = threading.Event()
 
     def send():
         while not outlet.have_consumers() and not stop.wait(0.01):
             pass
-        origin, size = pylsl.local_clock(), round(0.02 * SPEED * sfreq)
-        for start in range(0, len(samples) - size, size):
-            times = origin + np.arange(start + 1, start + size + 1) / sfreq / SPEED
+        origin, size = pylsl.local_clock(), round(0.02 * speed * sfreq)
+        for start in count(0, size):
+            times = origin + np.arange(start + 1, start + size + 1) / sfreq / speed
             time.sleep(max(0, times[-1] - pylsl.local_clock()))
             if stop.is_set():
                 return
-            chunk = np.ascontiguousarray(samples[start : start + size], outlet.np_dtype)
-            outlet.push_chunk(chunk, times.tolist())
+            chunk = samples[np.arange(start, start + size) % len(samples)].astype(outlet.np_dtype)
+            outlet.push_chunk(np.ascontiguousarray(chunk), times.tolist())
 
     thread = threading.Thread(target=send)
     thread.start()

@@ -115,12 +115,12 @@ def test_half_of_the_samples_arrive(name):
     assert message.command == "rest"
 
 
-@pytest.mark.parametrize("sfreq", [1000.012, 16_384])
-def test_odd_and_high_rates(name, sfreq):
+@pytest.mark.parametrize(("sfreq", "speed"), [(1000.012, 12), (16_384, 3)])
+def test_odd_and_high_rates(name, sfreq, speed):
     slow = simulated(CAP, 1000).samples()[:30_000].astype(np.float32)
     source = outlet(name, CAP, sfreq=sfreq)
     samples = np.repeat(slow, round(sfreq / 1000), axis=0)
-    with sending(source, samples, sfreq), serving(name) as service:
+    with sending(source, samples, sfreq, speed), serving(name) as service:
         service.until("decoding")
         assert service.status().stream.sfreq == sfreq
 
