@@ -39,7 +39,7 @@ from bci_online.training.traces import with_chosen_rest
 from tools.build_models import training_people
 
 ONLY_REST = "47,53,90,100"
-RATES = (0.3, 1, 2, 4, 8)
+RATES = (0.3, 1, 3)
 ACCURACIES = ("left_right", "three_class")
 COMMANDS = ("hits", "wrong", "false_in_pauses", "false_in_idle", "time_to_command")
 CUT_DOWN = (
