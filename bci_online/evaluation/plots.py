@@ -1,6 +1,7 @@
 """The report's plots, as SVG."""
 
 import io
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -10,7 +11,7 @@ from bci_online.evaluation.results import MEASURES, Result
 
 _BLUE, _GREY, _RED = "#1f5f9f", "#b4bcc4", "#b3261e"
 # Names are text, never mathtext; and the same results give the same file.
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "bci-online",
