@@ -147,7 +147,7 @@ def format_audit(audit: Audit) -> str:
             format_rows(rows),
             "Brackets hold 95 % confidence intervals over subjects, where there are several.\n"
             f"Without gaze: no frontal electrode and nothing below {SLOW_HZ:g} Hz. Slow brain "
-            "potentials go too,\nso the points from gaze are an upper limit."
+            "potentials go too,\nwhich adds to the points; below zero, slow waves hindered."
             + "\nEyes alone: a linear classifier on their slow waves in the cue second."
             * bool(eyes),
         ]
