@@ -25,5 +25,5 @@ lint: .venv-dev/installed
 # torch is large, so the networks' tests run only if you ask for it: make test TORCH=torch
 .venv-dev/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-dev
-	$(DEV) -m pip install --quiet --editable ".[test,lint]" $(TORCH)
+	$(DEV) -m pip install --quiet --no-compile --editable ".[test,lint]" $(TORCH)
 	touch $@
