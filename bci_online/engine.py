@@ -1,6 +1,7 @@
 """Samples in, decisions out. It has no clock, thread or socket, and never looks ahead."""
 
 import logging
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from bci_online.acquisition.units import scale_correction, unit_notice
 from bci_online.arrays import Floats
 from bci_online.decoding.back_end import BackEnd
 from bci_online.decoding.calibration import Calibration
-from bci_online.decoding.decoder import make_decoder
+from bci_online.decoding.decoder import Decoder, make_decoder
 from bci_online.decoding.model import Model
 from bci_online.errors import UserError
 from bci_online.messages import (
@@ -119,7 +120,7 @@ class Engine:
             else:
                 command, probabilities = self._back_end.decide(self._front_end.window())
                 yield Decision("decoding", None, command, probabilities, self.received)
-                self._back_end.decoder.adapt(command)
+                self._adapt(self._back_end.decoder, command)
 
     def interrupt(self, reason: str) -> None:
         """Report a fault that the samples do not show, such as a gap. No window will span it."""
@@ -145,6 +146,12 @@ class Engine:
             if self._back_end:
                 self._back_end = BackEnd(model, self._rest_trace, self._false_rate)
             self.model: Model = model
+
+    def _adapt(self, decoder: Decoder, command: Command) -> None:
+        could_command = decoder.lean > -math.inf
+        decoder.adapt(command)
+        if could_command and decoder.lean == -math.inf:
+            log.warning("The eyes seem closed. The command stays rest until they open.")
 
     def _use(self, channels: Sequence[str]) -> None:
         """Begin afresh with the model for these channels. Changes nothing if there is none."""

@@ -51,8 +51,7 @@ class CovarianceDecoder:
 
     def decide(self, window: Floats) -> Floats:
         self._covariance = covariances(window)
-        scores = self._readout(self._covariance[None])
-        return np.array(self._evidence.weigh(*scores[0].tolist()))
+        return np.array(self._evidence.weigh(*self._readout.one(self._covariance)))
 
     def adapt(self, command: Command) -> None:
         if not self._adapts:
@@ -65,7 +64,7 @@ class CovarianceDecoder:
         power = self._reference.power(self._covariance)
         self._hold.update(command, alpha=float(power[0] / max(power[-1], 1)))
         if not self._hold.active:
-            self._evidence.anchor(float(self._anchor(self._covariance[None])[0, TASK]))
+            self._evidence.anchor(self._anchor.one(self._covariance)[TASK])
             self._reference.follow(self._covariance)
             if self._readout.tangent is not self._reference.tangent:
                 self._readout = Readout(self._model, self._filters, self._reference.tangent)

@@ -33,6 +33,14 @@ class Readout:
         self._bordered[:, self._n :, self._n :] = (4 * np.square(filters).sum() + 1) * np.eye(
             n_filters
         )
+        self._matrix = self._bordered.copy()
+        self._corner = self._matrix[:, : self._n, : self._n]
+        self._solved = np.zeros((n_bands, n_filters, self._n), np.float32)
+        self._scores = np.zeros(2, np.float32)
+        self._binding = self._session.io_binding()
+        shape = (1, n_bands * n_filters, self._n)
+        self._binding.bind_input("solved", "cpu", 0, np.float32, shape, self._solved.ctypes.data)
+        self._binding.bind_output("scores", "cpu", 0, np.float32, (1, 2), self._scores.ctypes.data)
 
     def __call__(self, covariances: Floats) -> Floats:
         """(n, 2) from (n, n_bands, n_channels, n_channels)."""
@@ -41,6 +49,13 @@ class Readout:
         solved = np.linalg.cholesky(matrices)[..., self._n :, : self._n]
         rows = solved.astype(np.float32).reshape(len(solved), -1, self._n)
         return self._session.run(None, {"solved": rows})[0]
+
+    def one(self, covariance: Floats) -> list[float]:
+        """The same for one covariance, in buffers that are bound to the graph: the live path."""
+        np.add(self.tangent.base, covariance, out=self._corner)
+        self._solved[...] = np.linalg.cholesky(self._matrix)[:, self._n :, : self._n]
+        self._session.run_with_iobinding(self._binding)
+        return self._scores.tolist()
 
 
 def make_graph(weights: Floats) -> onnx.ModelProto:

@@ -31,14 +31,16 @@ class Meter:
         trend = np.stack((np.ones_like(times), times))
         probes -= probes @ trend.T @ np.linalg.solve((trend * taper) @ trend.T, trend * taper)
         self._probes = probes / taper.sum()
+        self._sum = np.ones(len(probes))
 
+    @np.errstate(all="ignore")
     def measure(self, recent: Floats, n_new: int) -> Floats:
         """Levels (2, n_channels) of a step from `Stepper`."""
         levels = np.empty((2, recent.shape[1]))
         step = recent[-n_new:]
-        with np.errstate(all="ignore"):
-            np.subtract(np.maximum.reduce(step), np.minimum.reduce(step), out=levels[0])
-            np.hypot.reduce(self._probes @ recent, out=levels[1])
+        np.subtract(np.maximum.reduce(step), np.minimum.reduce(step), out=levels[0])
+        components = self._probes @ recent
+        np.sqrt(self._sum @ (components * components), out=levels[1])
         return levels
 
 
@@ -93,7 +95,8 @@ class Limits:
         return [str(kind) or None for kind in kinds]
 
     def fault(self, levels: Floats, channels: Sequence[str]) -> Fault | None:
-        if ((levels > self.low) & (levels < self.high)).all():
+        # Searching the bytes takes a fraction of the time of numpy's `all`, at every step.
+        if 0 not in (levels > self.low).tobytes() + (levels < self.high).tobytes():
             return None
         by_problem: dict[str, list[str]] = {}
         for channel, problem in zip(channels, self.problems(levels), strict=True):

@@ -51,7 +51,8 @@ def assert_export_agrees(name, model, estimator):
     classifier.calibrate(traced.rest)
     expected = estimator(get_method(name).describe(windows, rest_windows(traced.rest)))
     assert expected.std(axis=0).min() > 1e-3
-    np.testing.assert_allclose(classifier.classify(windows), expected, atol=1e-3)
+    # The graph works in float32, and simulated windows give log-odds in the hundreds.
+    np.testing.assert_allclose(classifier.classify(windows), expected, atol=5e-3)
 
 
 def decode(model, gain):

@@ -12,7 +12,7 @@ PARTS = ("latency", "stages", "startup", "scaling", "felt", "headsets")
 def main() -> None:
     parser = argparse.ArgumentParser("python -m tools.benchmark", description=__doc__)
     parser.add_argument("part", nargs="?", choices=PARTS, help="one part; else all")
-    parser.add_argument("--seconds", type=float, default=90, help="measured for each pipeline")
+    parser.add_argument("--seconds", type=float, default=39, help="measured for each pipeline")
     parser.add_argument("--only", default="", help="the pipelines whose name holds this text")
     options = parser.parse_args()
     # As the service does for itself, so that the peers are not at a disadvantage.

@@ -11,7 +11,7 @@ from tools.benchmark.rig import Contender, Result, Rig, audience, run
 from tools.processes import free_port
 
 _ROUNDS = 3
-_HEADSET_STEPS = (8, 16, 32, 48, 64, 96, 128)
+_HEADSET_STEPS = (8, 16, 32, 48, 64, 128)
 _LATEST_MS = 100
 
 

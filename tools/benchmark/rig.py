@@ -23,7 +23,7 @@ from tools.processes import COMMAND, free_address, running
 
 CHUNK_SECONDS = 0.02
 _START_SECONDS = 180.0
-_REST_SPEED = 5
+_REST_SPEED = 20
 
 
 @dataclass

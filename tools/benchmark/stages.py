@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import onnxruntime
 
 from bci_online.datasets.simulated import simulate
 from bci_online.decoding.back_end import BackEnd
@@ -24,6 +25,7 @@ _STAGES: dict[str, tuple[Any, str]] = {
     "of which resampling and filters": (Preprocessor, "process"),
     "Decoder and policy": (BackEnd, "decide"),
     "of which covariances' factors": (np.linalg, "cholesky"),
+    "of which onnxruntime": (onnxruntime.InferenceSession, "run_with_iobinding"),
 }
 
 
@@ -45,8 +47,6 @@ def stages(seconds: float) -> None:
     engine = Engine(recording.channels, _SFREQ, choose_model, rest_seconds=10)
     for name, (owner, attribute) in _STAGES.items():
         setattr(owner, attribute, timed(name, getattr(owner, attribute)))
-    session_of_graph = engine.model.session
-    session_of_graph.run = timed("of which onnxruntime", session_of_graph.run)
     whole, fed_at = "All, from the chunk to the encoded message", 0.0
     publisher = Publisher(lambda text: times[whole].append(time.perf_counter() - fed_at))
     session = Session(engine, publisher)
@@ -61,5 +61,5 @@ def stages(seconds: float) -> None:
             session.feed(chunk, stamps)
         medians.append({name: statistics.median(values) for name, values in times.items()})
     print("| Stage, median | Back to back | Paced |\n| --- | --- | --- |")
-    for name in (*_STAGES, "of which onnxruntime", whole):
+    for name in (*_STAGES, whole):
         print(f"| {name} | {1e6 * medians[1][name]:.0f} µs | {1e6 * medians[2][name]:.0f} µs |")
