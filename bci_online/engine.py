@@ -151,7 +151,7 @@ class Engine:
         could_command = decoder.lean > -math.inf
         decoder.adapt(command)
         if could_command and decoder.lean == -math.inf:
-            log.warning("The eyes seem closed. The command stays rest until they open.")
+            log.warning("Alpha has risen, as with closed eyes. The command is rest until it falls.")
 
     def _use(self, channels: Sequence[str]) -> None:
         """Begin afresh with the model for these channels. Changes nothing if there is none."""
