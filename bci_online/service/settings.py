@@ -69,7 +69,8 @@ def load_settings(config: Path | None, flags: Mapping[str, object]) -> Settings:
 
 def _read(path: Path) -> dict[str, Any]:
     text = read_text(path)
-    # Neither is TOML, but each has only one meaning. 1,000 has two, and stays an error.
+    # None of these is TOML, but each has only one meaning. 1,000 has two, and stays an error.
+    text = re.sub(_ASSIGNMENT, lambda m: m[1].replace("\N{NO-BREAK SPACE}", " "), text)
     text = re.sub(rf"{_ASSIGNMENT}(\d+),(\d\d?){_LINE_END}", r"\1\2.\3", text)
     text = re.sub(
         rf"{_ASSIGNMENT}((?i:true|false)){_LINE_END}", lambda m: m[1] + m[2].lower(), text

@@ -14,7 +14,7 @@ def load(tmp_path, text, encoding="utf-8", **flags):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-@pytest.mark.parametrize("text", [CLEAN, TYPED])
+@pytest.mark.parametrize("text", [CLEAN, TYPED, CLEAN.replace("= ", "=\xa0")])
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
     assert load(tmp_path, text, encoding) == EXPECTED
 
