@@ -1,8 +1,11 @@
 """Small tools that many tests share."""
 
-import socket
 import time
 import uuid
+
+from tools.processes import free_address, free_port
+
+__all__ = ["free_address", "free_port", "unique_name", "wait_for"]
 
 
 def wait_for(condition, timeout=60.0):
@@ -12,16 +15,6 @@ def wait_for(condition, timeout=60.0):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.01)
     return result
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-def free_address():
-    return f"tcp://127.0.0.1:{free_port()}"
 
 
 def unique_name(prefix="test"):

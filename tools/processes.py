@@ -1,4 +1,4 @@
-"""What the benchmarks share: free ports, and child processes that always end."""
+"""What the benchmarks and the tests share: free ports, and child processes that always end."""
 
 import socket
 import subprocess
